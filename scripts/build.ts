@@ -1,0 +1,68 @@
+// Bundles everything into dist. With --watch it rebuilds on every change.
+import { context, type BuildOptions } from 'esbuild';
+import { existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { AGENT_FILE } from '../src/capture/agent';
+
+const watching = process.argv.includes('--watch');
+const forNode: BuildOptions = { platform: 'node', target: 'node20', external: ['vscode', '*.node'] };
+
+const BUNDLES: Record<string, BuildOptions & { entryPoints: [string] }> = {
+  cli: { ...forNode, entryPoints: ['src/cli/main.ts'], banner: { js: '#!/usr/bin/env node' } },
+  extension: { ...forNode, entryPoints: ['src/extension/main.ts'] },
+  adapter: { ...forNode, entryPoints: ['src/adapter/main.ts'] },
+  graph: { platform: 'browser', target: 'es2022', entryPoints: ['src/webview/main.ts'] },
+};
+
+function filesIn(folder: string, ending: string): string[] {
+  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' });
+  return names.filter((name) => name.endsWith(ending)).sort();
+}
+
+/** JSON's objects and strings are Python's too. */
+function bundlePython(): void {
+  const text = (folder: string, file: string): string => readFileSync(join(folder, file), 'utf8');
+  const moduleName = (file: string): string => file.replace(/(\/__init__)?\.py$/, '').replaceAll('/', '.');
+  const sources = filesIn('src/gdb', '.py').filter((file) => file !== 'loader.py');
+  const modules = Object.fromEntries(sources.map((file) => [moduleName(file), text('src/gdb', file)]));
+  const data = Object.fromEntries(
+    filesIn('src/decode', '.json').map((file) => [
+      basename(file, '.json'),
+      JSON.stringify(JSON.parse(text('src/decode', file))),
+    ]),
+  );
+  const call = `_install_lockscope(${JSON.stringify(modules)}, ${JSON.stringify(data)})`;
+  writeFileSync(join('dist', AGENT_FILE), `${text('src/gdb', 'loader.py')}\n\n${call}\n`);
+}
+
+async function bundle(name: string, options: BuildOptions): Promise<void> {
+  const builder = await context({
+    ...options,
+    outfile: `dist/${name}.js`,
+    bundle: true,
+    minify: !watching,
+    sourcemap: watching,
+    metafile: true,
+    logLevel: watching ? 'info' : 'warning',
+  });
+  if (watching) return builder.watch();
+  try {
+    // The package's notices are made from these lists of what went in.
+    writeFileSync(`out/meta/${name}.json`, JSON.stringify((await builder.rebuild()).metafile));
+  } finally {
+    await builder.dispose();
+  }
+}
+
+async function main(): Promise<void> {
+  for (const folder of ['dist', 'out/meta']) mkdirSync(folder, { recursive: true });
+  bundlePython();
+  if (watching) for (const folder of ['src/gdb', 'src/decode']) watch(folder, { recursive: true }, bundlePython);
+  const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
+  await Promise.all(present.map(([name, options]) => bundle(name, options)));
+}
+
+main().catch((error: unknown) => {
+  console.error(error instanceof Error ? error.message : error);
+  process.exitCode = 1;
+});

@@ -1,0 +1,81 @@
+import type { Address } from './address';
+import type { DeclaredKind } from './lock';
+import type { Frame, Target } from './snapshot';
+
+/** The raw facts about a process at one moment, with no judgement made. Plain JSON, so it can be recorded. */
+export interface Capture extends ProcessFacts, Discovery {
+  memory: MemoryBlock[];
+}
+
+export interface ProcessFacts {
+  target: CapturedTarget;
+  threads: CapturedThread[];
+  /** The distinct stacks, innermost frame first. A source that cannot unwind gives the one frame of the pc. */
+  stacks: CapturedFrame[][];
+  /** False when a thread may be missing, or when `tid` may not be the kernel's id. No owner is then called gone. */
+  allThreads: boolean;
+  warnings: string[];
+}
+
+export interface CapturedTarget extends Target {
+  byteOrder: 'little' | 'big';
+  /** True when libc is linked into the program, so that a frame's module does not tell libc from the user's code. */
+  staticLibc: boolean;
+  /** The members of the condvar's structure according to libc's own debug info. */
+  condMembers?: string[];
+  /** The addresses of those of `libcSymbols` in `decode/platforms.json` that the process has. */
+  libcSymbols?: Record<string, Address>;
+}
+
+export interface CapturedThread {
+  tid: number;
+  /** The id inside the process's PID namespace, where /proc tells it and it differs. */
+  innerTid?: number;
+  /** The debugger's own number for the thread. */
+  debuggerId?: number;
+  name: string | null;
+  /** Unsigned, under gdb's names. `pc` and `sp` go by these two names on every CPU. Empty when unreadable. */
+  registers: Record<string, Address>;
+  /** The call that the kernel itself reports the thread asleep in. It takes the place of the other registers. */
+  syscall?: { number: number; args: Address[] };
+  /** An index into `stacks`. */
+  stack: number;
+}
+
+export interface CapturedFrame extends Frame {
+  /** The function that this frame called, read from the call instruction. It survives the callee's tail calls. */
+  callee?: string;
+}
+
+export interface MemoryRange {
+  address: Address;
+  size: number;
+}
+
+export interface MemoryBlock {
+  address: Address;
+  hex: string;
+}
+
+export interface Discovery {
+  /** The locks that debug info leads to, each once, under its best name. */
+  declared: DeclaredLock[];
+  /** What the symbol table says of the wanted addresses. */
+  symbols: SymbolAt[];
+  warnings: string[];
+}
+
+export interface DeclaredLock {
+  address: Address;
+  kind: DeclaredKind;
+  name: string;
+  /** The function whose local or argument `name` starts from. */
+  scope?: string;
+}
+
+/** `address` lies `offset` bytes inside the data symbol `symbol`. */
+export interface SymbolAt {
+  address: Address;
+  symbol: string;
+  offset: number;
+}

@@ -1,0 +1,115 @@
+import type { Address } from './address';
+
+// What a lock's own bytes say. In a Snapshot, `owner` is a thread's `tid`, or the recorded id when no thread has it.
+// Throughout, null or absent means unknown or not applicable.
+
+export type MutexType = 'normal' | 'recursive' | 'errorcheck' | 'adaptive';
+export type MutexProtocol = 'none' | 'inherit' | 'protect';
+export type Clock = 'realtime' | 'monotonic';
+export type RwlockPreference = 'readers' | 'writers' | 'writers-nonrecursive';
+
+export interface MutexState {
+  kind: 'mutex';
+  state: 'unlocked' | 'locked' | 'owner-died' | 'not-recoverable' | 'destroyed' | 'invalid';
+  owner: number | null;
+  type?: MutexType;
+  /** How many times the owner of a recursive mutex has locked it. */
+  recursion?: number;
+  robust?: boolean;
+  inconsistent?: boolean;
+  /** Null for glibc's robust mutexes, which all carry the mark. */
+  shared?: boolean | null;
+  protocol?: MutexProtocol;
+  ceiling?: number;
+  elided?: boolean;
+}
+
+/** One of the two groups of a glibc condvar: signals go to G1, new waiters join G2. */
+export interface CondGroup {
+  name: 'G1' | 'G2';
+  /** Waiters that no signal has been sent for yet. */
+  unsignalled: number;
+  /** Signals sent and not yet consumed. */
+  pendingSignals: number;
+}
+
+export interface CondState {
+  kind: 'cond';
+  /** Null when it cannot be told which of libc's layouts the bytes are in. */
+  state: 'idle' | 'waiting' | 'destroyed' | 'invalid' | null;
+  /** The waiters that the condvar itself counts, those in other processes included. */
+  waiterCount?: number;
+  mutex?: Address | null;
+  clock?: Clock;
+  shared?: boolean;
+  groups?: CondGroup[];
+}
+
+export interface RwlockState {
+  kind: 'rwlock';
+  state: 'unlocked' | 'read-locked' | 'write-locked' | 'invalid';
+  /** The writer. */
+  owner: number | null;
+  /** How many read locks are held. No libc records by whom. */
+  readers?: number;
+  queuedReaders?: number;
+  queuedWriters?: number;
+  phase?: 'read' | 'write';
+  prefers?: RwlockPreference;
+  shared?: boolean;
+  /** For a read-locked rwlock that is waited for: the threads that could be its readers. */
+  possibleReaders?: number[];
+}
+
+export interface SemaphoreState {
+  kind: 'semaphore';
+  /** Null when the bytes are no semaphore, as before `sem_init`. The same holds for barriers and once controls. */
+  state: 'available' | 'exhausted' | null;
+  value?: number;
+  shared?: boolean;
+}
+
+export interface BarrierState {
+  kind: 'barrier';
+  state: 'idle' | 'waiting' | null;
+  count?: number;
+  arrived?: number;
+  shared?: boolean;
+}
+
+export interface OnceState {
+  kind: 'once';
+  state: 'new' | 'running' | 'done' | null;
+}
+
+export type LibcLockRole = 'FILE' | 'malloc arena' | 'loader';
+
+/** A lock that is little more than one word. */
+export interface WordLockState {
+  kind: 'spinlock' | 'libc' | 'futex';
+  state: 'unlocked' | 'locked' | 'unknown';
+  owner?: number | null;
+  /** What a `libc` lock protects. */
+  role?: LibcLockRole;
+  shared?: boolean;
+}
+
+export type LockState =
+  MutexState | CondState | RwlockState | SemaphoreState | BarrierState | OnceState | WordLockState;
+export type LockKind = LockState['kind'];
+
+/** The kinds that a program declares, and that debug info can therefore lead to. */
+export type DeclaredKind = Exclude<LockKind, 'libc' | 'futex'>;
+
+export type Lock = LockState & {
+  address: Address;
+  /** A C or C++ expression for it. */
+  name: string | null;
+  /** The function whose local or argument `name` starts from. */
+  scope?: string;
+  waiters: number[];
+};
+
+export function ownerOf(lock: LockState): number | null {
+  return 'owner' in lock ? (lock.owner ?? null) : null;
+}

@@ -1,0 +1,102 @@
+/* What the test programs share: named threads, pacing without futexes, and telling the test about themselves.
+   Builds as C or C++ on every target, under qemu-user too. */
+#ifndef STAGE_H
+#define STAGE_H
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
+#include <errno.h>
+#include <pthread.h>
+#include <semaphore.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+/* After a last call, keeps the optimiser from turning it into a jump that drops the caller's frame. */
+#define NO_TAIL_CALL() __asm__ volatile("" ::: "memory")
+
+static inline int own_tid(void) { return (int)syscall(SYS_gettid); }
+
+static inline void rest(void) {
+  for (;;) pause();
+}
+
+/* Prints a line for the test. Avoids stdio, whose locks some programs hang on. */
+#define SAY(...)                                                   \
+  do {                                                             \
+    char line_[512];                                               \
+    if (write(1, line_, snprintf(line_, sizeof line_, __VA_ARGS__)) < 0) abort(); \
+  } while (0)
+
+/* Tells the test an object's address, as `addresses[#object]`. */
+#define SHOW(object) SAY("address %p %s\n", (void *)&(object), #object)
+
+/* Returns once `parties` calls have been made on this counter. */
+static inline void rendezvous(volatile int *counter, int parties) {
+  __sync_fetch_and_add(counter, 1);
+  while (*counter < parties) usleep(1000);
+}
+
+struct actor {
+  pthread_t handle;
+  volatile int tid;
+  const char *name;
+  void (*role)(void *);
+  void *argument;
+};
+
+static inline void *play(void *opaque) {
+  struct actor *actor = (struct actor *)opaque;
+  prctl(PR_SET_NAME, actor->name, 0, 0, 0);
+  actor->tid = own_tid();
+  actor->role(actor->argument);
+  NO_TAIL_CALL();
+  return NULL;
+}
+
+/* Starts a thread and tells the test its id, as `tids[name]`. */
+static inline struct actor *cast(const char *name, void (*role)(void *), void *argument) {
+  struct actor *actor = (struct actor *)calloc(1, sizeof *actor);
+  pthread_attr_t small_stack;
+  actor->name = name;
+  actor->role = role;
+  actor->argument = argument;
+  pthread_attr_init(&small_stack);
+  pthread_attr_setstacksize(&small_stack, 1 << 18);
+  if (pthread_create(&actor->handle, &small_stack, play, actor)) abort();
+  while (!actor->tid) usleep(100);
+  SAY("tid %d %s\n", actor->tid, name);
+  return actor;
+}
+
+/* Returns once the (x86-64) kernel has the thread asleep in futex. */
+static inline struct actor *asleep(struct actor *actor) {
+  char path[64];
+  snprintf(path, sizeof path, "/proc/%d/syscall", actor->tid);
+  for (int call = 0; call != 202; usleep(500)) {
+    FILE *file = fopen(path, "r");
+    if (!file) abort();
+    if (fscanf(file, "%d", &call) != 1) call = 0;
+    fclose(file);
+  }
+  return actor;
+}
+
+static inline struct timespec much_later(clockid_t clock) {
+  struct timespec time;
+  clock_gettime(clock, &time);
+  time.tv_sec += 86400;
+  return time;
+}
+
+/* Lets any debugger attach despite Yama, and tells the test that the scene is set. */
+static inline void curtain_up(void) {
+  prctl(0x59616d61 /* PR_SET_PTRACER */, -1L, 0, 0, 0);
+  SAY("tid %d main\nready %d\n", own_tid(), (int)getpid());
+}
+#endif
