@@ -1,0 +1,2 @@
+export { readDump } from './read';
+export { writeFileSafely } from './write';

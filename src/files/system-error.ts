@@ -1,0 +1,12 @@
+import { getSystemErrorMap } from 'node:util';
+import { messageOf } from '../model/errors';
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** `permission denied`, without the call and the path that Node puts around it. */
+export function reasonOf(error: unknown): string {
+  const errno = (error as NodeJS.ErrnoException | undefined)?.errno;
+  return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || messageOf(error);
+}

@@ -1,0 +1,82 @@
+import type { CondState, Lock, MutexState, RwlockState } from '../../model/lock';
+import { addressLabel } from './lock';
+import type { Lookup } from './lookup';
+import { counted, someOf, visible } from './text';
+import { tidLabel } from './thread';
+
+export interface Field {
+  label: string;
+  value: string;
+}
+
+/** Undefined does not apply and is left out; null is unknown and says so. */
+type Rows = Record<string, string | number | boolean | null | undefined>;
+
+/** The decoded fields, for a view that shows the owner and the waiters by itself. */
+export function lockFields(lock: Lock, lookup: Lookup): Field[] {
+  const rows: Rows = {
+    ...rowsOf(lock, lookup),
+    'process-shared': 'shared' in lock ? lock.shared : undefined,
+    'variable in': lock.scope,
+    address: lock.address,
+  };
+  return Object.entries(rows).flatMap(([label, value]) => {
+    if (value === undefined) return [];
+    const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : String(value ?? 'unknown');
+    return { label: visible(label), value: visible(text) };
+  });
+}
+
+function rowsOf(lock: Lock, lookup: Lookup): Rows {
+  switch (lock.kind) {
+    case 'mutex':
+      return mutexRows(lock);
+    case 'cond':
+      return condRows(lock, lookup);
+    case 'rwlock':
+      return rwlockRows(lock, lookup);
+    case 'semaphore':
+      return { value: lock.value };
+    case 'barrier':
+      return { count: lock.count, arrived: lock.arrived };
+    case 'once':
+      return {};
+    case 'spinlock':
+    case 'libc':
+    case 'futex':
+      return { protects: lock.role };
+  }
+}
+
+function mutexRows(mutex: MutexState): Rows {
+  return {
+    type: mutex.type,
+    recursion: mutex.recursion,
+    robust: mutex.robust,
+    inconsistent: mutex.inconsistent || undefined,
+    protocol: mutex.protocol,
+    ceiling: mutex.ceiling,
+    elided: mutex.elided || undefined,
+  };
+}
+
+function condRows(cond: CondState, lookup: Lookup): Rows {
+  const rows: Rows = { mutex: cond.mutex ? addressLabel(cond.mutex, lookup) : undefined, clock: cond.clock };
+  for (const group of cond.groups ?? []) {
+    const waiters = counted(group.unsignalled, 'unsignalled waiter');
+    rows[`group ${group.name}`] = `${waiters}, ${counted(group.pendingSignals, 'pending signal')}`;
+  }
+  return rows;
+}
+
+function rwlockRows(rwlock: RwlockState, lookup: Lookup): Rows {
+  const candidates = rwlock.possibleReaders;
+  return {
+    phase: rwlock.phase,
+    readers: rwlock.readers,
+    'possible readers': candidates?.length ? someOf(candidates, 8, (tid) => tidLabel(tid, lookup)) : undefined,
+    'queued readers': rwlock.queuedReaders,
+    'queued writers': rwlock.queuedWriters,
+    prefers: rwlock.prefers,
+  };
+}

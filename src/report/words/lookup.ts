@@ -1,0 +1,23 @@
+import type { Address } from '../../model/address';
+import type { Lock } from '../../model/lock';
+import type { Snapshot, Thread } from '../../model/snapshot';
+
+/** Finds a snapshot's threads and locks in constant time. A reference may lead nowhere, as a dead owner's does. */
+export interface Lookup {
+  thread(tid: number): Thread | undefined;
+  lock(address: Address): Lock | undefined;
+}
+
+const lookups = new WeakMap<Snapshot, Lookup>();
+
+/** Built once for each snapshot, so it is cheap to ask for again. */
+export function lookupOf(snapshot: Snapshot): Lookup {
+  let lookup = lookups.get(snapshot);
+  if (!lookup) {
+    const threads = new Map(snapshot.threads.map((thread) => [thread.tid, thread]));
+    const locks = new Map(snapshot.locks.map((lock) => [lock.address, lock]));
+    lookup = { thread: (tid) => threads.get(tid), lock: (address) => locks.get(address) };
+    lookups.set(snapshot, lookup);
+  }
+  return lookup;
+}

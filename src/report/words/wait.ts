@@ -1,0 +1,66 @@
+import { ownerOf, type Lock } from '../../model/lock';
+import type { LockWaitKind, Thread, Wait } from '../../model/snapshot';
+import { addressLabel } from './lock';
+import type { Lookup } from './lookup';
+import { counted, someOf } from './text';
+import { shortTidLabel, tidLabel } from './thread';
+
+const VERBS: Record<LockWaitKind, string> = {
+  mutex: 'waits for',
+  cond: 'waits for a signal on',
+  'cond-drain': 'waits for earlier waiters to leave',
+  'rwlock-read': 'waits to read',
+  'rwlock-write': 'waits to write',
+  semaphore: 'waits for a post to',
+  barrier: 'waits at barrier',
+  once: 'waits for the initialiser of',
+  spinlock: 'spins on',
+  libc: 'waits for',
+  futex: 'waits on futex',
+};
+
+/** `waits for`, `waits to read`, `waits to join`. */
+export function waitVerb(wait: Wait): string {
+  if (wait.kind === 'join') return 'waits to join';
+  return Object.hasOwn(VERBS, wait.kind) ? VERBS[wait.kind] : 'waits for';
+}
+
+/** `waits for accounts[1].lock, held by "pay 1 to 0"`, or null. With `ids`, other threads show their ids too. */
+export function waitSummary(thread: Thread, lookup: Lookup, { ids = false } = {}): string | null {
+  const { wait } = thread;
+  if (!wait) return null;
+  const other = (tid: number): string =>
+    tid === thread.tid ? 'itself' : (ids ? tidLabel : shortTidLabel)(tid, lookup);
+  const timeout = wait.timed ? ' (with a timeout)' : '';
+  if (wait.kind === 'join') return `${waitVerb(wait)} ${other(wait.thread)}${timeout}`;
+  const lock = lookup.lock(wait.lock);
+  const obstacle = lock && obstacleOf(lock, other);
+  return `${waitVerb(wait)} ${addressLabel(wait.lock, lookup)}${obstacle ? `, ${obstacle}` : ''}${timeout}`;
+}
+
+function obstacleOf(lock: Lock, label: (tid: number) => string): string | null {
+  const owner = ownerOf(lock);
+  switch (lock.state) {
+    case 'locked':
+    case 'write-locked':
+      return owner === null ? 'whose owner is not recorded' : `held by ${label(owner)}`;
+    case 'read-locked':
+      return `held by ${lock.readers ? counted(lock.readers, 'unrecorded reader') : 'unrecorded readers'}`;
+    case 'owner-died':
+      return 'whose owner died';
+    case 'not-recoverable':
+      return 'which is not recoverable';
+    case 'destroyed':
+      return 'which was destroyed';
+    case 'invalid':
+      return 'which is not a valid lock';
+    default:
+      return null;
+  }
+}
+
+/** `holds a, b and 3 more`, or null. */
+export function holdsSummary(thread: Thread, lookup: Lookup, limit = 4): string | null {
+  if (thread.holds.length === 0) return null;
+  return `holds ${someOf(thread.holds, limit, (address) => addressLabel(address, lookup))}`;
+}
