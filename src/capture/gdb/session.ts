@@ -9,7 +9,8 @@ export interface GdbSession {
   close(): Promise<void>;
 }
 
-const BOOTSTRAP = "python import json; requests = open(0, 'rb', closefd=False); exec(json.loads(requests.readline()))";
+const BOOTSTRAP =
+  "python import json; lockscope_agent_only = True; requests = open(0, 'rb', closefd=False); exec(json.loads(requests.readline()))";
 
 export async function startGdb(gdb: string, agentFile: string): Promise<GdbSession> {
   const marker = `lockscope-${Math.random().toString(36).slice(2)}:`;
@@ -29,6 +30,6 @@ export async function startGdb(gdb: string, agentFile: string): Promise<GdbSessi
     throw new LockscopeError(`${gdb} ended before it answered.`);
   };
   const serve = `from lockscope.serve import serve\nserve(requests, '${marker}')`;
-  await channel(JSON.stringify(`lockscope_agent_only = True\n${readFileSync(agentFile, 'utf8')}\n${serve}`));
+  await channel(JSON.stringify(`${readFileSync(agentFile, 'utf8')}\n${serve}`));
   return { channel, close: () => (child.stdin.end(), closed) };
 }
