@@ -1,0 +1,13 @@
+// Packs what `npm run build` made into a .vsix: the file named on the command line, or lockscope-VERSION.vsix.
+import { createVSIX } from '@vscode/vsce';
+import { messageOf } from '../src/model/errors';
+
+createVSIX({
+  packagePath: process.argv[2],
+  dependencies: false,
+  allowMissingRepository: true,
+  rewriteRelativeLinks: false,
+}).catch((error: unknown) => {
+  console.error(messageOf(error));
+  process.exitCode = 1;
+});

@@ -1,0 +1,27 @@
+import { join } from 'node:path';
+import { ROOT } from '../../support/paths';
+import { Workbench } from './workbench';
+
+/** Time enough for a first run, which installs code-server. */
+export const START_TIMEOUT = 900_000;
+
+let shared: Promise<Workbench> | undefined;
+
+after(async () => (await shared)?.close());
+
+/**
+ * Call inside a `describe`. Hands its tests the workbench that all files share, since one takes long to start, and
+ * resets it afterwards. A failed test leaves a picture of the window in out/failures.
+ */
+export function useWorkbench(receive: (workbench: Workbench) => unknown): void {
+  before(async function () {
+    this.timeout(START_TIMEOUT);
+    await receive(await (shared ??= Workbench.start()));
+  });
+  afterEach(async function () {
+    if (this.currentTest?.state !== 'failed') return;
+    const name = this.currentTest.title.replace(/\W+/g, '-').slice(0, 80);
+    await (await shared)?.page.screenshot({ path: join(ROOT, `out/failures/${name}.png`) });
+  });
+  after(async () => (await shared)?.reset());
+}

@@ -1,0 +1,21 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Repeats `attempt` until it returns without throwing, and then gives its result. At the limit its error stands. */
+export async function eventually<T>(attempt: () => T | PromiseLike<T>, seconds = 60): Promise<T> {
+  for (const deadline = Date.now() + seconds * 1000; ; await sleep(100)) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+    }
+  }
+}
+
+/** Polls until `probe` gives something truthy, and returns that. */
+export function until<T>(what: string, probe: () => T | PromiseLike<T>, seconds = 60): Promise<NonNullable<T>> {
+  return eventually(async () => {
+    const value = await probe();
+    if (!value) throw new Error(`Gave up waiting for ${what}`);
+    return value;
+  }, seconds);
+}
