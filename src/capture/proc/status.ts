@@ -1,0 +1,45 @@
+import { readSmallFile } from './files';
+
+/** What `/proc/ID/status` says of a thread. */
+export interface Status {
+  /** The id of the thread's process. */
+  pid: number;
+  /** The thread's id inside its PID namespace, where that is not ours. */
+  innerTid?: number;
+  /** It has exited, and only its entry is left. */
+  ended: boolean;
+  /** Stopped by a signal or by a debugger. */
+  stopped: boolean;
+  /** The thread that traces it, or 0. */
+  tracer: number;
+  /** The real, effective and saved user ids. */
+  uids: number[];
+  /** The threads of the process, a main thread that has exited included. */
+  threadCount: number;
+  /** How often the thread has left a CPU. Null when the kernel does not say. */
+  switches: number | null;
+}
+
+function field(text: string, name: string): string {
+  const start = text.indexOf(`\n${name}:\t`);
+  return start < 0 ? '' : text.slice(start + name.length + 3, text.indexOf('\n', start + 1));
+}
+
+/** Null when there is no such thread. */
+export function readStatus(pid: number, tid?: number): Status | null {
+  const text = readSmallFile(tid === undefined ? `/proc/${pid}/status` : `/proc/${pid}/task/${tid}/status`);
+  if (!text) return null;
+  const state = field(text, 'State').charAt(0);
+  const ids = field(text, 'NSpid').split('\t');
+  const voluntary = field(text, 'voluntary_ctxt_switches');
+  return {
+    pid: Number(field(text, 'Tgid')),
+    innerTid: ids.length > 1 ? Number(ids.at(-1)) : undefined,
+    ended: state === 'Z' || state === 'X',
+    stopped: state === 'T' || state === 't',
+    tracer: Number(field(text, 'TracerPid')),
+    uids: field(text, 'Uid').split('\t', 3).map(Number),
+    threadCount: Number(field(text, 'Threads')),
+    switches: voluntary ? Number(voluntary) + Number(field(text, 'nonvoluntary_ctxt_switches')) : null,
+  };
+}
