@@ -70,13 +70,41 @@ function condRows(cond: CondState, lookup: Lookup): Rows {
 }
 
 function rwlockRows(rwlock: RwlockState, lookup: Lookup): Rows {
-  const candidates = rwlock.possibleReaders;
   return {
     phase: rwlock.phase,
     readers: rwlock.readers,
-    'possible readers': candidates?.length ? someOf(candidates, 8, (tid) => tidLabel(tid, lookup)) : undefined,
+    'possible readers': possibleReaders(rwlock, lookup),
     'queued readers': rwlock.queuedReaders,
     'queued writers': rwlock.queuedWriters,
     prefers: rwlock.prefers,
   };
+}
+
+/** The fields that bear on a hang and that the summary leaves out: `robust`, `bound to queue.lock`. */
+export function lockNotes(lock: Lock, lookup: Lookup): string[] {
+  const notes = [
+    lock.scope && `a variable in ${visible(lock.scope)}`,
+    'shared' in lock && lock.shared && 'process-shared',
+  ];
+  if (lock.kind === 'mutex') {
+    notes.push(
+      lock.robust && 'robust',
+      lock.protocol === 'inherit' && 'priority inheritance',
+      lock.protocol === 'protect' && `priority ceiling ${lock.ceiling ?? 'unknown'}`,
+      lock.elided && 'elided',
+    );
+  } else if (lock.kind === 'cond' && lock.waiters.length > 0) {
+    notes.push(lock.mutex ? `bound to ${addressLabel(lock.mutex, lookup)}` : 'its mutex is unknown');
+  } else if (lock.kind === 'rwlock' && lock.state === 'read-locked') {
+    const candidates = possibleReaders(lock, lookup);
+    notes.push(
+      lock.prefers === 'writers-nonrecursive' && 'prefers writers',
+      `an rwlock does not record its readers${candidates ? `, which could be ${candidates}` : ''}`,
+    );
+  }
+  return notes.flatMap((note) => note || []);
+}
+
+function possibleReaders({ possibleReaders: tids }: RwlockState, lookup: Lookup): string | undefined {
+  return tids?.length ? someOf(tids, 8, (tid) => tidLabel(tid, lookup)) : undefined;
 }

@@ -1,4 +1,5 @@
 import { isCertainHang, type Finding, type FindingKind, type Snapshot, type Target } from '../../model/snapshot';
+import { groupBy } from '../group-by';
 import { counted, visible } from './text';
 
 const NAMES: Record<FindingKind, string> = {
@@ -56,14 +57,12 @@ export function verdictOf({ findings }: Pick<Snapshot, 'findings'>): Verdict {
   if (!first) return { level: 'clear', short: 'No deadlock found', text: 'No deadlock found' };
   const level = findings.some(isCertainHang) ? 'hang' : 'suspicion';
   if (findings.length === 1) return { level, short: findingName(first), text: findingTitle(first) };
-  const counts = new Map<string, number>();
-  for (const name of findings.map(findingName)) counts.set(name, (counts.get(name) ?? 0) + 1);
-  const kinds = [...counts].map(([name, count]) => {
+  const kinds = [...groupBy(findings, findingName)].map(([name, { length }]) => {
     const noun = name.toLowerCase();
-    return counted(count, noun, noun.replace(/( with .*)?$/, 's$1'));
+    return counted(length, noun, noun.replace(/( with .*)?$/, 's$1'));
   });
-  const short = counts.size === 1 ? kinds.join() : counted(findings.length, 'finding');
-  return { level, short, text: counts.size === 1 ? short : `${short}: ${kinds.join(', ')}` };
+  const short = kinds.length === 1 ? kinds.join() : counted(findings.length, 'finding');
+  return { level, short, text: kinds.length === 1 ? short : `${short}: ${kinds.join(', ')}` };
 }
 
 const SOURCES: Record<Target['source'], string> = {

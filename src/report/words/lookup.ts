@@ -21,3 +21,8 @@ export function lookupOf(snapshot: Snapshot): Lookup {
   }
   return lookup;
 }
+
+/** The threads that these ids stand for, without the ids that lead nowhere. */
+export function threadsOf(tids: readonly number[] | undefined, lookup: Lookup): Thread[] {
+  return (tids ?? []).flatMap((tid) => lookup.thread(tid) ?? []);
+}

@@ -34,13 +34,12 @@ export function threadPlace(thread: Thread): string | null {
   return framePlace(siteOf(thread));
 }
 
-/** `transfer at bank.c:14`, `transfer in bank` or `0x401221 in bank`: as much as is known. */
-export function frameLabel(frame: Frame): string {
+/** `transfer at bank.c:14`, `transfer (bank)` or `0x401221 (bank)`: as much as is known. */
+export function frameLabel(frame: Frame, place = framePlace(frame)): string {
   if (frame.signal) return '<signal handler called>';
   const what = frame.function ? visible(frame.function) : frame.pc;
-  const place = framePlace(frame);
   if (place) return `${what} at ${place}`;
-  return frame.module ? `${what} in ${visible(frame.module)}` : what;
+  return frame.module ? `${what} (${visible(frame.module)})` : what;
 }
 
 /** A line of source that an editor can open. `path` is absolute unless the debug info gave no folder. */

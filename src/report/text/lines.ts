@@ -1,0 +1,40 @@
+export type Style = 'hang' | 'suspicion' | 'clear' | 'heading' | 'thread' | 'lock' | 'place' | 'faint';
+export type Span = string | { style: Style; text: string };
+
+/** One line of the text dump, before it is coloured for a terminal or a page. */
+export type Line = Span[];
+
+const WIDTH = 80;
+
+export function styled(style: Style, text: string): Span {
+  return { style, text };
+}
+
+export function indented(lines: Line[]): Line[] {
+  return lines.map((line) => ['  ', ...line]);
+}
+
+/** A heading with its body under it; nothing when the body is empty. */
+export function section(heading: string, body: Line[]): Line[] {
+  return body.length === 0 ? [] : [[styled('heading', heading)], ...indented(body)];
+}
+
+/** Breaks prose at spaces, so that it fits the screen once it is `indent` columns in. */
+export function wrapped(text: string, indent: number): string[] {
+  const rows: string[] = [];
+  let row: string | undefined;
+  for (const word of text.split(' ')) {
+    if (row === undefined) row = word;
+    else if (indent + row.length + 1 + word.length <= WIDTH) row += ` ${word}`;
+    else {
+      rows.push(row);
+      row = word;
+    }
+  }
+  return row ? [...rows, row] : rows;
+}
+
+export function joinLines(lines: Line[], paint: (text: string, style?: Style) => string): string {
+  const spanText = (span: Span): string => (typeof span === 'string' ? paint(span) : paint(span.text, span.style));
+  return lines.map((line) => `${line.map(spanText).join('')}\n`).join('');
+}
