@@ -20,7 +20,8 @@ export async function render(snapshot: Snapshot, format: Format, options: Render
     case 'json':
       return renderJson(snapshot);
     case 'dot':
+      return (await import('./dot')).renderDot(snapshot);
     case 'html':
-      throw new Error(`The ${format} format is not available yet.`);
+      return (await import('./html')).renderHtml(snapshot);
   }
 }

@@ -1,6 +1,11 @@
 import * as vscode from 'vscode';
 import type { Snapshot } from '../../model/snapshot';
-import type { SourcePlace } from '../../report/words';
+import { visible, type SourcePlace } from '../../report/words';
+import type { HostMessage, PageMessage, Scene } from '../../webview/messages';
+import { panelPage } from './page';
+import { sceneOf } from './scene';
+
+const NOTHING_YET = 'Pause a C or C++ program in the debugger, or open a saved dump, to see who waits for whom.';
 
 export interface PanelState {
   snapshot?: Snapshot;
@@ -16,20 +21,82 @@ export interface PanelHost {
   openSource(place: SourcePlace, column: vscode.ViewColumn): unknown;
 }
 
+/** The thread and lock panel: an editor tab that draws the wait-for graph. It does no work while it is hidden. */
 export class GraphPanel implements vscode.Disposable {
   private readonly visibility = new vscode.EventEmitter<boolean>();
   readonly onDidChangeVisibility = this.visibility.event;
-  readonly visible: boolean = false;
+  private panel?: vscode.WebviewPanel;
+  private wasVisible = false;
+  private state: PanelState = {};
+  private drawn?: { snapshot: Snapshot; scene: Scene };
 
-  constructor(readonly host: PanelHost) {}
+  constructor(private readonly host: PanelHost) {}
 
-  show(): void {}
+  get visible(): boolean {
+    return this.panel?.visible ?? false;
+  }
+
+  show(): void {
+    if (this.panel) return this.panel.reveal();
+    const inExtension = (...path: string[]): vscode.Uri => vscode.Uri.joinPath(this.host.extensionUri, ...path);
+    const column = vscode.window.activeTextEditor ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
+    const panel = vscode.window.createWebviewPanel('lockscope.graph', 'Threads and Locks', column, {
+      enableScripts: true,
+      enableForms: false,
+      localResourceRoots: [inExtension('dist'), inExtension('media')],
+    });
+    this.panel = panel;
+    panel.webview.html = panelPage({
+      script: panel.webview.asWebviewUri(inExtension('dist', 'graph.js')).toString(),
+      style: panel.webview.asWebviewUri(inExtension('media', 'graph.css')).toString(),
+      origin: panel.webview.cspSource,
+    });
+    panel.webview.onDidReceiveMessage((message: PageMessage) => this.receive(message));
+    panel.onDidChangeViewState(() => this.onViewChange());
+    panel.onDidDispose(() => {
+      this.panel = this.drawn = undefined;
+      this.onViewChange();
+    });
+    this.onViewChange();
+  }
 
   update(state: PanelState): void {
-    void state;
+    this.state = state;
+    this.send();
   }
 
   dispose(): void {
+    this.panel?.dispose();
     this.visibility.dispose();
+  }
+
+  private onViewChange(): void {
+    if (this.visible === this.wasVisible) return;
+    this.wasVisible = this.visible;
+    this.visibility.fire(this.visible);
+    this.send();
+  }
+
+  private receive(message: PageMessage): void {
+    if (message.type === 'ready') {
+      // The page is made anew whenever its tab comes back into view.
+      this.drawn = undefined;
+      return this.send();
+    }
+    const source = this.drawn?.scene.graphs[message.scope].nodes.find(({ id }) => id === message.node)?.source;
+    const column = this.panel?.viewColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
+    if (source) void this.host.openSource(source, column);
+  }
+
+  private send(): void {
+    if (this.visible) void this.panel?.webview.postMessage(this.nextMessage());
+  }
+
+  private nextMessage(): HostMessage {
+    const { snapshot, stale = false, message = NOTHING_YET } = this.state;
+    if (snapshot && snapshot === this.drawn?.snapshot) return { from: 'host', type: 'stale', stale };
+    this.drawn = snapshot && { snapshot, scene: sceneOf(snapshot) };
+    if (!this.drawn) return { from: 'host', type: 'notice', text: visible(message) };
+    return { from: 'host', type: 'scene', scene: this.drawn.scene, stale };
   }
 }

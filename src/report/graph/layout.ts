@@ -1,0 +1,101 @@
+import { Graph as DagreGraph, layout as runDagre } from '@dagrejs/dagre';
+import { groupBy } from '../group-by';
+import type { Graph, GraphEdge, GraphNode } from './graph';
+
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+/** `x` and `y` are the centre, and `rows` are cut to fit. */
+export type PlacedNode = GraphNode & Point & Size;
+export type PlacedEdge = GraphEdge & { points: Point[]; labelAt: Point };
+
+/** A connected part of the graph, in its own coordinates, and where its corner is in the whole. */
+export interface Island extends Point, Size {
+  nodes: PlacedNode[];
+  edges: PlacedEdge[];
+}
+
+export interface Layout extends Size {
+  islands: Island[];
+}
+
+// The picture is set in a monospaced font, so text can be measured with no browser.
+export const ROW_HEIGHT = 17;
+const COLUMN_WIDTH = 7.3;
+const MAX_COLUMNS = 40;
+const PADDING = { x: 16, y: 8 };
+const MARGIN = 16;
+const WIDE = /[\p{Script=Han}\p{Script=Hangul}\p{Script=Hiragana}\p{Script=Katakana}\p{Emoji_Presentation}]/gu;
+
+function widthOf(text: string): number {
+  return ([...text].length + (text.match(WIDE)?.length ?? 0)) * COLUMN_WIDTH;
+}
+
+/** Cuts the middle, since a name's last member and a place's line tell the most. */
+function fitted(text: string): string {
+  const characters = [...text];
+  if (characters.length <= MAX_COLUMNS) return text;
+  return [...characters.slice(0, MAX_COLUMNS / 2 - 3), '…', ...characters.slice(-MAX_COLUMNS / 2 - 2)].join('');
+}
+
+/** Lays out each connected part alone, then sets the parts in rows: dagre would put them all side by side. */
+export function layOut(graph: Graph): Layout {
+  const islands = connectedParts(graph).map(layOutIsland);
+  const area = islands.reduce((sum, island) => sum + island.width * island.height, 0);
+  const limit = Math.max(720, Math.sqrt(area) * 1.3, ...islands.map((island) => island.width));
+  const whole = { width: 0, height: 0, islands };
+  let corner = { x: 0, y: 0 };
+  for (const island of islands) {
+    if (corner.x + island.width > limit) corner = { x: 0, y: whole.height };
+    Object.assign(island, corner);
+    corner.x += island.width;
+    whole.width = Math.max(whole.width, corner.x);
+    whole.height = Math.max(whole.height, corner.y + island.height);
+  }
+  return whole;
+}
+
+function connectedParts({ nodes, edges }: Graph): Pick<Graph, 'nodes' | 'edges'>[] {
+  const parents = new Map<string, string>();
+  const root = (id: string): string => (parents.has(id) ? root(parents.get(id) ?? id) : id);
+  for (const { from, to } of edges) if (root(from) !== root(to)) parents.set(root(from), root(to));
+  const edgesByRoot = groupBy(edges, (edge) => root(edge.from));
+  return [...groupBy(nodes, (node) => root(node.id))].map(([id, part]) => ({
+    nodes: part,
+    edges: edgesByRoot.get(id) ?? [],
+  }));
+}
+
+function layOutIsland(part: Pick<Graph, 'nodes' | 'edges'>): Island {
+  // dagre writes its results into the objects that it is given.
+  const frame = { nodesep: 28, ranksep: 38, marginx: MARGIN, marginy: MARGIN, width: 0, height: 0 };
+  const dagre = new DagreGraph({ multigraph: true }).setGraph(frame);
+  const nodes = part.nodes.map((node): PlacedNode => {
+    const rows = node.rows.map(fitted);
+    const width = Math.max(...rows.map(widthOf)) + 2 * PADDING.x;
+    const placed = { ...node, rows, x: 0, y: 0, width, height: rows.length * ROW_HEIGHT + 2 * PADDING.y };
+    dagre.setNode(node.id, placed);
+    return placed;
+  });
+  const routes = part.edges.map((edge, index) => {
+    const label = { width: widthOf(edge.label), height: ROW_HEIGHT, labelpos: 'c', x: 0, y: 0 };
+    const route = { ...label, weight: edge.inCycle ? 4 : 1, points: [] as Point[] };
+    const [v, w] = edge.returning ? [edge.to, edge.from] : [edge.from, edge.to];
+    dagre.setEdge({ v, w, name: String(index) }, route);
+    return { edge, route };
+  });
+  runDagre(dagre);
+  const edges = routes.map(({ edge, route: { points, x, y } }) => ({
+    ...edge,
+    points: edge.returning ? points.toReversed() : points,
+    labelAt: { x, y },
+  }));
+  return { x: 0, y: 0, width: frame.width, height: frame.height, nodes, edges };
+}

@@ -1,0 +1,37 @@
+/**
+ * How the picture and its legend look, in the saved page and in the panel. Each of those defines the colours:
+ * --paper, --ink, --faint, --line, --thread, --lock, --alarm and --focus, and a monospaced --code-font.
+ * Shape, weight and dashes carry every meaning, so that none rests on colour.
+ */
+export const GRAPH_STYLE = `
+.graph { display: block; font: 12px var(--code-font); font-variant-ligatures: none; }
+.graph text { fill: var(--ink); text-anchor: middle; dominant-baseline: central; white-space: pre; }
+.graph .title { font-weight: bold; }
+.graph .box { fill: var(--thread); stroke: var(--line); stroke-width: 1.2; }
+.graph .lock .box { fill: var(--lock); }
+.graph .missing .box { fill: var(--paper); stroke-dasharray: 2 4; }
+.graph .cycle .box, .graph .finding .box { stroke: var(--alarm); stroke-width: 2.5; }
+.graph .inner { fill: none; stroke: var(--alarm); }
+.graph .focus { fill: none; stroke-width: 2; }
+.graph .node:focus { outline: none; }
+.graph .node:focus .focus, .graph .node[role='link']:hover .focus { stroke: var(--focus); }
+.graph .node[role='link'] { cursor: pointer; }
+.graph .line { fill: none; stroke: var(--line); stroke-width: 1.2; }
+.graph .waits .line { stroke-dasharray: 6 4; }
+.graph .head { fill: var(--line); }
+.graph .cycle .line { stroke: var(--alarm); stroke-width: 3; }
+.graph .cycle .head { fill: var(--alarm); }
+.graph .label { fill: var(--faint); stroke: var(--paper); stroke-width: 7; stroke-linejoin: round; paint-order: stroke; }
+.graph .label.cycle { fill: var(--ink); font-weight: bold; }
+.legend { display: flex; flex-wrap: wrap; gap: 2px 16px; margin: 0; padding: 0; color: var(--faint); }
+.legend li { display: flex; align-items: center; gap: 6px; }
+.legend li::before { content: ''; box-sizing: border-box; width: 22px; height: 13px; border: 1px solid var(--line); }
+.legend .thread::before { border-radius: 7px; background: var(--thread); }
+.legend .lock::before { background: var(--lock); }
+.legend .waits::before { height: 0; border-width: 2px 0 0; border-style: dashed; }
+.legend .holds::before { height: 0; border-width: 2px 0 0; }
+.legend .cycle::before { border: 4px double var(--alarm); }
+`;
+
+export const LEGEND = `<ul class="legend" aria-label="Legend"><li class="thread">thread</li><li class="lock">lock</li>\
+<li class="waits">waits for</li><li class="holds">holds</li><li class="cycle">in a cycle</li></ul>`;

@@ -1,0 +1,20 @@
+import type { Graph, Scope } from '../report/graph/graph';
+import type { Verdict } from '../report/words';
+
+export interface Scene {
+  verdict: Verdict;
+  target: string;
+  graphs: Record<Scope, Graph>;
+}
+
+/** Everything that passes between the extension and the panel's page. */
+export type PanelMessage =
+  | { from: 'host'; type: 'scene'; scene: Scene; stale: boolean }
+  | { from: 'host'; type: 'stale'; stale: boolean }
+  | { from: 'host'; type: 'notice'; text: string }
+  | { from: 'page'; type: 'ready' }
+  /** The page names a node and never a path, so it can open only what the snapshot points at. */
+  | { from: 'page'; type: 'open'; scope: Scope; node: string };
+
+export type HostMessage = Extract<PanelMessage, { from: 'host' }>;
+export type PageMessage = Extract<PanelMessage, { from: 'page' }>;
