@@ -1,0 +1,50 @@
+"""What a discovery may spend, and the warnings for what it had to leave out."""
+from __future__ import annotations
+
+import time
+from typing import Any
+
+_RAISE = {
+    "maxLocks": "--max-locks",
+    "maxDepth": "--max-depth",
+    "discoverySeconds": "--discovery-seconds",
+}
+
+
+def left_out(what: str, limit: str) -> str:
+    return "%s Raise %s (the setting lockscope.limits.%s) to see more." % (what, _RAISE[limit], limit)
+
+
+class Allowance:
+    """Processor time for one job, so that a busy machine does not change what is found."""
+
+    def __init__(self, seconds: float, deadline: float) -> None:
+        self._end = time.thread_time() + seconds
+        self._deadline = deadline
+
+    def spent(self) -> bool:
+        return time.thread_time() > self._end or time.monotonic() > self._deadline
+
+
+class Budget:
+    def __init__(self, limits: dict[str, Any]) -> None:
+        self.max_locks: int = limits["maxLocks"]
+        self.max_depth: int = limits["maxDepth"]
+        self.max_frames: int = limits["maxFrames"]
+        self.seconds: float = limits["discoverySeconds"]
+        self.warnings: dict[str, str] = {}
+        self._start = time.monotonic()
+
+    def allowance(self, share: float) -> Allowance:
+        return Allowance(self.seconds * share, self._start + self.seconds)
+
+    def out_of_time(self, share: float = 1.0) -> bool:
+        """Whether that share of the time has passed. The caller then stops, so it is warned of."""
+        if time.monotonic() < self._start + self.seconds * share:
+            return False
+        self.warn("The search for locks ran out of its %g s, so some may be missing or unnamed." % self.seconds,
+                  "discoverySeconds")
+        return True
+
+    def warn(self, what: str, limit: str) -> None:
+        self.warnings.setdefault(what, left_out(what, limit))

@@ -1,0 +1,27 @@
+"""Builds C expressions, so that a member of `*p` reads `p->x`."""
+from __future__ import annotations
+
+
+def extend(path: str, suffix: str) -> str:
+    """`suffix` is empty, or starts with `.` or `[`."""
+    if not suffix or path[0] != "*":
+        return path + suffix
+    if suffix[0] == ".":
+        return extend(path[1:], "->" + suffix[1:])
+    return "(%s)%s" % (path, suffix)
+
+
+def element(path: str, index: object) -> str:
+    return extend(path, "[%s]" % index)
+
+
+def as_written(name: str) -> str:
+    """A symbol's name without what only the compiler adds to it."""
+    for added in ("(anonymous namespace)::", "[abi:cxx11]"):
+        name = name.replace(added, "")
+    return name
+
+
+def function_name(signature: str) -> str:
+    name = as_written(signature)
+    return name.partition("(")[0] if "operator()" not in name else name

@@ -1,0 +1,196 @@
+"""Where locks, and pointers that may lead to locks, sit inside a type. Worked out once for each type."""
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Iterator, Tuple
+
+import gdb
+
+from ..locktypes import AGGREGATES, REFERENCES, data_members, lock_kind
+from .budget import Allowance
+from .modules import is_runtime
+
+if TYPE_CHECKING:
+    from .heap import Heap
+
+# Where a link leads: the address, the path, and the length if it is an array.
+Target = Tuple[int, str, "int | None"]
+
+
+class Shape:
+    """Each part has its offset and the text that selects it. Nested structures are flattened."""
+
+    def __init__(self, size: int, alignment: int = 1) -> None:
+        self.size = size
+        self.alignment = alignment
+        self.locks: list[tuple[int, str, str, int]] = []  # Then the kind and the size.
+        self.arrays: list[tuple[int, str, Shape, int]] = []  # Then the element, and the length: 0 if it is open.
+        self.links: list[tuple[int, str, Link]] = []
+        self.leads_to_lock: bool | None = None
+
+    def is_empty(self) -> bool:
+        return not (self.locks or self.arrays or self.links)
+
+    def embed(self, offset: int, prefix: str, part: Shape) -> None:
+        self.locks += [(offset + at, prefix + text, kind, size) for at, text, kind, size in part.locks]
+        self.arrays += [(offset + at, prefix + text, item, length) for at, text, item, length in part.arrays]
+        self.links += [(offset + at, prefix + text, link) for at, text, link in part.links]
+
+
+class Link:
+    """A way from one object to others. This one is a C++ reference."""
+
+    # Whether the objects belong to the link, which then vouches for their type.
+    owns = False
+    # Whether more elements may follow the one that it points to.
+    may_be_array = False
+    # Whether its names are a last resort.
+    obscure = False
+
+    def __init__(self, target_type: gdb.Type) -> None:
+        self.target_type = target_type
+        self.target: Shape | None = None
+
+    def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
+        yield heap.word(address), path, None
+
+
+class Pointer(Link):
+    may_be_array = True
+
+    def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
+        yield heap.word(address), "*" + path, None
+
+
+class VirtualBase(Link):
+    owns = True
+
+    def __init__(self, base: gdb.Type, derived: gdb.Type) -> None:
+        super().__init__(base)
+        self._derived = derived
+
+    def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
+        try:
+            base = gdb.Value(address).cast(self._derived.pointer()).dereference().cast(self.target_type)
+            yield int(base.address), path, None
+        except (gdb.error, TypeError):
+            return
+
+
+def linking(size: int, link: Link, offset: int = 0) -> Shape:
+    shape = Shape(size)
+    shape.links.append((offset, "", link))
+    return shape
+
+
+def _is_padding(field: gdb.Field) -> bool:
+    type_ = field.type.strip_typedefs()
+    if type_.code == gdb.TYPE_CODE_ARRAY and type_.target().sizeof == 1:
+        return True
+    return any(word in (field.name or "").lower() for word in ("pad", "align", "cacheline", "cache_line"))
+
+
+class Shapes:
+    def __init__(self) -> None:
+        self._known: dict[object, Shape] = {}
+        self._nothing = Shape(0)
+        self._nothing.leads_to_lock = False
+
+    def of(self, type_: gdb.Type) -> Shape:
+        try:
+            return self._of(type_)
+        except (gdb.error, RuntimeError):
+            return self._nothing
+
+    def _of(self, declared: gdb.Type) -> Shape:
+        kind = lock_kind(declared)
+        type_ = declared.strip_typedefs()
+        code = type_.code
+        if kind:
+            shape = Shape(type_.sizeof, 4)
+            shape.locks.append((0, "", kind, type_.sizeof))
+            return shape
+        if code == gdb.TYPE_CODE_PTR or code in REFERENCES:
+            return self._of_pointer(type_)
+        if code == gdb.TYPE_CODE_ARRAY:
+            return self.array_of(type_.target(), type_.sizeof)
+        if code not in AGGREGATES:
+            return self._nothing
+        name = type_.name or declared.name
+        if name is None:
+            return self._of_aggregate(type_)
+        # Each source file has its own copy of a type, and two C files may use one tag for different types.
+        key = (name, type_.sizeof, tuple(type_.keys()))
+        if key not in self._known:
+            self._known[key] = self._of_aggregate(type_)
+        return self._known[key]
+
+    def _of_pointer(self, type_: gdb.Type) -> Shape:
+        target = type_.target()
+        if target.code not in AGGREGATES + (gdb.TYPE_CODE_TYPEDEF, gdb.TYPE_CODE_PTR, gdb.TYPE_CODE_ARRAY):
+            return self._nothing
+        return linking(type_.sizeof, (Pointer if type_.code == gdb.TYPE_CODE_PTR else Link)(target))
+
+    def array_of(self, item_type: gdb.Type, size: int) -> Shape:
+        item = self.of(item_type)
+        if item.is_empty() or not item.size:
+            return self._nothing
+        shape = Shape(size, item.alignment)
+        shape.arrays.append((0, "", item, size // item.size))
+        return shape
+
+    def _of_aggregate(self, type_: gdb.Type) -> Shape:
+        if type_.objfile is not None and is_runtime(type_.objfile):
+            return self._nothing
+        if (type_.name or "").startswith(("std::", "__gnu_cxx::")):
+            from .standard import standard_shape
+
+            return standard_shape(self, type_) or self._nothing
+        shape = Shape(type_.sizeof, 4)
+        members = data_members(type_)
+        if type_.code == gdb.TYPE_CODE_UNION:
+            # Nothing says which member of a union is in use, unless the others only pad it.
+            members = [field for field in members if not _is_padding(field)]
+            if len(members) > 1:
+                return self._nothing
+        for field in members:
+            if not field.bitsize and not field.artificial:
+                named = field.name and not field.is_base_class
+                shape.embed(field.bitpos // 8, "." + field.name if named else "", self.of(field.type))
+        for field in type_.fields():
+            if field.is_base_class and getattr(field, "bitpos", None) is None:
+                shape.links.append((0, "", VirtualBase(field.type, type_)))
+        return shape
+
+    def settle(self, root: Shape, allowance: Allowance) -> bool:
+        """Works out which shapes behind `root` lead to a lock, and drops the links that do not.
+
+        Looking behind a pointer can make gdb read another source file's symbols. Returns False if the allowance
+        ran out, and the links that were not looked behind then stay unfollowed.
+        """
+        if root.leads_to_lock is not None:
+            return True
+        complete = True
+        shapes = [root]
+        parents: dict[Shape, list[Shape]] = {root: []}
+        for shape in shapes:
+            if shape.leads_to_lock is not None:
+                continue
+            for _, _, link in shape.links:
+                if link.target is None:
+                    complete = complete and not allowance.spent()
+                    link.target = self.of(link.target_type) if complete else self._nothing
+            for child in [part[2] for part in shape.arrays] + [part[2].target for part in shape.links]:
+                if child not in parents:
+                    shapes.append(child)
+                parents.setdefault(child, []).append(shape)
+        leading = [shape for shape in shapes if shape.locks or shape.leads_to_lock]
+        for shape in shapes:
+            shape.leads_to_lock = False
+        for shape in leading:
+            if not shape.leads_to_lock:
+                shape.leads_to_lock = True
+                leading += parents[shape]
+        for shape in shapes:
+            shape.arrays = [part for part in shape.arrays if part[2].leads_to_lock]
+            shape.links = [part for part in shape.links if part[2].target.leads_to_lock]
+        return complete
