@@ -1,32 +1,46 @@
 """Points a standalone gdb at a process, a core file or a remote stub, and lets go of it again."""
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import gdb
 
-
-def _run(command: str) -> str:
-    return gdb.execute(command, to_string=True) or ""
-
-
-def _quoted(path: str) -> str:
-    return '"%s"' % path.replace("\\", "\\\\").replace('"', '\\"')
+from .connect_commands import attempt, by_descriptor, quoted, run
+from .connect_files import require_foreign_architecture
+from .connect_remote import connect_remote
 
 
-def connect(request: dict[str, Any]) -> None:
-    if request.get("sysroot"):
-        _run("set sysroot " + request["sysroot"])
-    if request.get("program"):
-        _run("file " + _quoted(request["program"]))
-    if "pid" in request:
-        _run("attach %d" % request["pid"])
-    elif "core" in request:
-        _run("core-file " + request["core"])
+def _attach(request: dict[str, Any]) -> list[str]:
+    if request["withoutMainThread"]:
+        from .connect_stub import start_stub
+
+        run("target remote " + start_stub(request["pid"]))
     else:
-        _run("target remote " + request["remote"])
+        run("attach %d" % request["pid"])
+    return []
+
+
+def _open_core(request: dict[str, Any]) -> list[str]:
+    try:
+        run("core-file " + by_descriptor(request["core"]))
+    finally:
+        if request["foreign"]:
+            require_foreign_architecture()
+    # gdb finds libraries by the loader's list, which takes the program and memory that a truncated core lacks.
+    if not re.search(r"^0x", attempt("info sharedlibrary"), re.MULTILINE):
+        for library in request["placed"]:
+            attempt("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
+    return []
+
+
+def connect(request: dict[str, Any]) -> list[str]:
+    """Returns warnings."""
+    warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
+    attempt("remove-inferiors 2")
+    return warnings
 
 
 def release() -> None:
     if gdb.selected_inferior().pid:
-        _run("detach")
+        attempt("detach")

@@ -1,0 +1,75 @@
+// The files that belong to a core, each checked against the headers that the core keeps of it.
+import { basename, dirname, join, resolve } from 'node:path';
+import { codeOf, reasonOf } from '../../../files/system-error';
+import { LockscopeError } from '../../../model/errors';
+import { coreImage, type CoreImage } from './core-image';
+import { PT, elfFile, withReader } from './elf';
+import { loadedFiles, type LoadedFile } from './loaded';
+import { firstMatch, placesUnder, planLibraries, type FilePlan } from './plan';
+
+export interface CorePlan extends FilePlan {
+  programName: string | null;
+  /** How far each library lies from its linked addresses, by its name. gdb cannot tell without the loader's list. */
+  offsets: Record<string, number>;
+}
+
+interface CoreFiles {
+  core: string;
+  program?: string;
+}
+
+function programWarnings(given: string | undefined, recorded: string | undefined, used: string | undefined): string[] {
+  const loss = 'so its functions and locks have no names. Give --program the very build that the core came from.';
+  if (given && used !== resolve(given)) {
+    const fault = elfFile(given) ? 'does not match the core file' : 'is missing or is not a program';
+    return [`The program ${given} ${fault}, ${used ? `so ${used} was read instead.` : loss}`];
+  }
+  return used
+    ? []
+    : [`The program${recorded ? ` ${recorded}` : ''} is missing or does not match the core file, ${loss}`];
+}
+
+function offsetOf({ mapping, headers }: LoadedFile): number | undefined {
+  return mapping && mapping.start - (headers?.segments.find(({ type }) => type === PT.LOAD)?.address ?? 0);
+}
+
+function plan(image: CoreImage, { core, program: given }: CoreFiles, sysroot?: string): CorePlan {
+  const loaded = loadedFiles(image);
+  const find = (file: LoadedFile): string | undefined => {
+    const folders = [given, core].flatMap((path) => (path ? resolve(dirname(path)) : []));
+    // Less likely places count only where the build can be checked. The process may live on, in its container.
+    const guesses = [
+      ...placesUnder([`/proc/${image.tid}/root`, '/'], file),
+      ...folders.map((folder) => join(folder, basename(file.name))),
+    ];
+    return firstMatch(file, [...placesUnder([sysroot ?? '/'], file), ...(file.headers ? guesses : [])]);
+  };
+  const recorded = loaded.program;
+  const path =
+    firstMatch(recorded ?? { name: '', headers: null }, given ? [resolve(given)] : []) ??
+    (recorded ? find(recorded) : undefined);
+  const name = recorded?.name ?? path;
+  const remedy = "Give --sysroot a folder that holds them at their own paths, such as a container's /proc/PID/root.";
+  const libraries = planLibraries(loaded.libraries, find, { sysroot, remedy });
+  return {
+    ...libraries,
+    machine: image.machine,
+    program: path && name ? { name, path } : undefined,
+    // Some versions of gdb would load the program that is at the recorded path, right or wrong.
+    sysroot: path ? libraries.sysroot : null,
+    programName: name ? basename(name) : null,
+    offsets: Object.fromEntries(
+      loaded.libraries.flatMap((each) => (each.mapping ? [[each.name, offsetOf(each)]] : [])),
+    ),
+    warnings: [...image.warnings, ...programWarnings(given, recorded?.name, path), ...libraries.warnings],
+  };
+}
+
+export function planCoreFiles(files: CoreFiles, sysroot?: string): CorePlan {
+  try {
+    return withReader(files.core, (read) => plan(coreImage(files.core, read), files, sysroot));
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+    throw new LockscopeError(`Cannot read the core file ${files.core}: ${reasonOf(error)}. Check what --core names.`);
+  }
+}

@@ -1,0 +1,19 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { LockscopeError } from '../../model/errors';
+import { openCore } from './core';
+import { openProcess } from './live';
+import { openRemote, type RemoteTarget } from './remote';
+import type { OpenTarget } from './target';
+
+export type GdbTarget = { pid: number } | { core: string; program?: string } | RemoteTarget;
+
+/** Checks all that can be checked without gdb, and finds the target's files. Touches nothing. */
+export function openTarget(target: GdbTarget, sysroot?: string): OpenTarget {
+  if (sysroot !== undefined && !existsSync(`${sysroot}/.`)) {
+    throw new LockscopeError(`${sysroot} is not a folder. Give --sysroot the one that holds the target's lib and usr.`);
+  }
+  const root = sysroot && resolve(sysroot);
+  if ('pid' in target) return openProcess(target.pid, root);
+  return 'core' in target ? openCore(target, root) : openRemote(target, root);
+}
