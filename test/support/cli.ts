@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Snapshot } from '../../src/model/snapshot';
 import { CLI, scratchFolder } from './paths';
+import { assertValidDump } from './schema';
 
 export interface Outcome {
   status: number | null;
@@ -37,11 +38,11 @@ export function lockscope(args: Argument[], options?: SpawnOptionsWithoutStdio):
   return outcome;
 }
 
-/** Runs `lockscope dump ARGS --format json`, which must succeed. */
+/** Runs `lockscope dump ARGS --format json`, which must succeed with a dump that fits the schema. */
 export async function dumpJson(args: Argument[], options?: SpawnOptionsWithoutStdio): Promise<Snapshot> {
   const { status, stdout, stderr } = await lockscope(['dump', ...args, '--format', 'json'], options);
   assert.equal(status, 0, stderr);
-  return JSON.parse(stdout);
+  return assertValidDump(stdout);
 }
 
 /** Writes an executable shell script and returns its path. */

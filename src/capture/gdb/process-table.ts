@@ -11,6 +11,8 @@ export interface Stat {
   foreground: boolean;
   cpuTicks: number;
   threadCount: number;
+  /** When it started, in ticks since boot. */
+  start: number;
 }
 
 /** Null when there is no such process, or it is hidden from us. */
@@ -33,6 +35,7 @@ export function readStat(pid: number): Stat | null {
     foreground: field(5) === field(8),
     cpuTicks: field(14) + field(15),
     threadCount: field(20),
+    start: field(22),
   };
 }
 

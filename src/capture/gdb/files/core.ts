@@ -29,8 +29,9 @@ function programWarnings(given: string | undefined, recorded: string | undefined
     : [`The program${recorded ? ` ${recorded}` : ''} is missing or does not match the core file, ${loss}`];
 }
 
-function offsetOf({ mapping, headers }: LoadedFile): number | undefined {
-  return mapping && mapping.start - (headers?.segments.find(({ type }) => type === PT.LOAD)?.address ?? 0);
+function offsetOf({ name, mapping, headers }: LoadedFile): [string, number][] {
+  const linkedAt = headers?.segments.find(({ type }) => type === PT.LOAD)?.address ?? 0;
+  return mapping ? [[name, mapping.start - linkedAt]] : [];
 }
 
 function plan(image: CoreImage, { core, program: given }: CoreFiles, sysroot?: string): CorePlan {
@@ -58,9 +59,7 @@ function plan(image: CoreImage, { core, program: given }: CoreFiles, sysroot?: s
     // Some versions of gdb would load the program that is at the recorded path, right or wrong.
     sysroot: path ? libraries.sysroot : null,
     programName: name ? basename(name) : null,
-    offsets: Object.fromEntries(
-      loaded.libraries.flatMap((each) => (each.mapping ? [[each.name, offsetOf(each)]] : [])),
-    ),
+    offsets: Object.fromEntries(loaded.libraries.flatMap(offsetOf)),
     warnings: [...image.warnings, ...programWarnings(given, recorded?.name, path), ...libraries.warnings],
   };
 }

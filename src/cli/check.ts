@@ -1,0 +1,11 @@
+import { checkProcess } from '../capture/proc/check';
+import { UsageError, type Arguments } from './arguments';
+import { outputOf } from './output';
+
+export async function check(args: Arguments): Promise<number> {
+  args.forbidOperands();
+  const pid = args.whole('pid', 1);
+  if (!pid) throw new UsageError('Give --pid.');
+  const output = await outputOf(args);
+  return output.write(await checkProcess(pid));
+}

@@ -1,0 +1,39 @@
+// The dump through gdb, which `dump` and `run` share.
+import { join } from 'node:path';
+import { analyse } from '../analyse/analyse';
+import { AGENT_FILE } from '../capture/agent';
+import { captureWithGdb, type GdbOptions, type GdbTarget } from '../capture/gdb/capture';
+import { DEFAULT_LIMITS } from '../model/limits';
+import type { Snapshot } from '../model/snapshot';
+import type { Arguments } from './arguments';
+import { withProgress } from './progress';
+import { handlingSignals } from './signals';
+import { tell } from './streams';
+
+export function gdbOptionsOf(args: Arguments): GdbOptions {
+  return {
+    agentFile: join(__dirname, AGENT_FILE),
+    gdb: args.text('gdb'),
+    gdbTimeoutSeconds: args.seconds('gdb-timeout'),
+    sysroot: args.text('sysroot'),
+    limits: {
+      maxFrames: args.whole('max-frames', 1) ?? DEFAULT_LIMITS.maxFrames,
+      maxLocks: args.whole('max-locks', 0) ?? DEFAULT_LIMITS.maxLocks,
+      maxDepth: args.whole('max-depth', 0) ?? DEFAULT_LIMITS.maxDepth,
+      discoverySeconds: args.seconds('discovery-seconds', { allowZero: true }) ?? DEFAULT_LIMITS.discoverySeconds,
+    },
+  };
+}
+
+export async function dumpWithGdb(target: GdbTarget, options: GdbOptions): Promise<Snapshot> {
+  const capture = await withProgress((onProgress) => {
+    const onRunning = (): void => {
+      onProgress(null);
+      tell('The target is running. Interrupt it there to dump it: Ctrl-C in its own terminal, or kill -INT.');
+    };
+    const work = (): ReturnType<typeof captureWithGdb> => captureWithGdb(target, { ...options, onProgress, onRunning });
+    // Ctrl-Z would keep the target standing still for as long as we are suspended.
+    return handlingSignals(() => undefined, work, 'core' in target ? [] : ['SIGTSTP']);
+  });
+  return analyse(capture);
+}

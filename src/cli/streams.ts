@@ -1,0 +1,28 @@
+import { writeSync } from 'node:fs';
+import { codeOf, reasonOf } from '../files/system-error';
+import { LockscopeError } from '../model/errors';
+import { visible } from '../report/words/text';
+
+/** Resolves once all of the text has left, so that the process may exit. */
+export function print(text: string): Promise<void> {
+  return new Promise<void>((resolve, reject) => {
+    process.stdout.on('error', reject).write(text, (error) => (error ? reject(error) : resolve()));
+  }).catch((error: unknown) => {
+    const cause = codeOf(error) === 'EPIPE' ? 'the pipe was closed by its reader' : reasonOf(error);
+    throw new LockscopeError(`Cannot write all of the output: ${cause}. Use --output to write a file.`);
+  });
+}
+
+/** Writes to stderr. `process.stderr` would make a pipe non-blocking, also for the program under `run`. */
+export function writeError(text: string): void {
+  try {
+    writeSync(2, text);
+  } catch {
+    // There is nowhere left to say so.
+  }
+}
+
+/** One line for the user. It may quote the target, so control characters are spelt out. */
+export function tell(message: string): void {
+  writeError(`lockscope: ${visible(message)}\n`);
+}

@@ -1,0 +1,96 @@
+// The commands and their options. Both the parser and the help come from these tables.
+import { DEFAULT_LIMITS } from '../model/limits';
+
+export interface Option {
+  /** What the help calls its value. Absent for a switch. */
+  value?: string;
+  short?: string;
+  help: string;
+}
+
+export const ALL_BLOCKED_SECONDS = 5;
+
+export const OPTIONS = {
+  pid: { value: 'PID', short: 'p', help: 'a running process' },
+  core: { value: 'FILE', help: 'a core file' },
+  remote: { value: 'TARGET', help: 'gdbserver or another stub, as for gdb\'s "target remote"' },
+  program: { value: 'FILE', help: 'the program of the core file or the remote target' },
+  continue: { help: 'let the remote target run, and dump it when it next stops' },
+  timeout: { value: 'SECONDS', help: 'dump after this long, hung or not' },
+  'all-blocked-seconds': {
+    value: 'N',
+    help: `call it a hang once all threads have waited this long (${ALL_BLOCKED_SECONDS}; 0: never)`,
+  },
+  'keep-running': { help: 'do not end the program after the dump' },
+  format: { value: 'FORMAT', short: 'f', help: 'text (the default), json, dot or html' },
+  output: { value: 'FILE', short: 'o', help: 'write to this file, whole or not at all' },
+  'fail-on-deadlock': { help: 'exit with 3 on a deadlock, abandoned or invalid lock' },
+  gdb: { value: 'PATH', help: 'the gdb to run (gdb, or gdb-multiarch for another CPU)' },
+  'gdb-timeout': { value: 'SECONDS', help: 'time for each step of gdb (10 if it is idle, else 300)' },
+  sysroot: { value: 'DIR', help: "the folder that holds the target's libraries" },
+  'max-frames': { value: 'N', help: `frames for each thread (${DEFAULT_LIMITS.maxFrames})` },
+  'max-locks': { value: 'N', help: `locks to list beyond those waited for (${DEFAULT_LIMITS.maxLocks})` },
+  'max-depth': { value: 'N', help: `pointers to follow from a variable (${DEFAULT_LIMITS.maxDepth})` },
+  'discovery-seconds': { value: 'N', help: `time to look for locks and names (${DEFAULT_LIMITS.discoverySeconds})` },
+  help: { short: 'h', help: 'print this help' },
+  version: { help: 'print the version' },
+} satisfies Record<string, Option>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+export interface Command {
+  summary: string;
+  synopsis: string[];
+  description: string;
+  /** Under the heading of each group. */
+  options: Record<string, OptionName[]>;
+  /** Taken and ignored, so that a script can give every command the same options. */
+  unused?: OptionName[];
+}
+
+const Output: OptionName[] = ['format', 'output', 'fail-on-deadlock'];
+const Debugger: OptionName[] = ['gdb', 'gdb-timeout', 'sysroot'];
+const Limits: OptionName[] = ['max-frames', 'max-locks', 'max-depth', 'discovery-seconds'];
+
+export const COMMANDS = {
+  dump: {
+    summary: 'dump a running process, a core file or a remote target',
+    synopsis: ['--pid PID', '--core FILE [--program FILE]', '--remote TARGET --program FILE'],
+    description:
+      'Prints which thread holds which lock, who waits for it, and whether that is a\n' +
+      'deadlock. A running process stands still while gdb reads it, and then runs on.',
+    options: { Target: ['pid', 'core', 'remote', 'program', 'continue'], Output, Debugger, Limits },
+  },
+  run: {
+    summary: 'run a program, and dump it when it hangs',
+    synopsis: ['[--timeout SECONDS] -- PROGRAM [ARG...]'],
+    description:
+      'Runs the program. When it or a process that it started hangs on locks, dumps that\n' +
+      "process and ends the program. If it ends by itself there is no dump, and the exit\nstatus is the program's.",
+    options: { Running: ['timeout', 'all-blocked-seconds', 'keep-running'], Output, Debugger, Limits },
+  },
+  check: {
+    summary: 'look for a deadlock without gdb, and without stopping the process',
+    synopsis: ['--pid PID'],
+    description: 'Reads waits, owners and findings from /proc while the process runs. Has no stacks.',
+    options: { Target: ['pid'], Output },
+    unused: [...Debugger, ...Limits],
+  },
+  show: {
+    summary: 'print a saved JSON dump in any format',
+    synopsis: ['FILE'],
+    description: 'Prints a dump that was saved with --format json. FILE may be - for standard input.',
+    options: { Output },
+    unused: [...Debugger, ...Limits],
+  },
+  gdbinit: {
+    summary: 'print the line that loads the pretty-printers into plain gdb',
+    synopsis: [''],
+    description: 'Prints the line that loads the pretty-printers. To keep them:\n\n  lockscope gdbinit >> ~/.gdbinit',
+    options: {},
+  },
+} satisfies Record<string, Command>;
+
+export type CommandName = keyof typeof COMMANDS;
+
+export const EXIT = { dumped: 0, failed: 1, usage: 2, deadlock: 3 };
