@@ -19,13 +19,17 @@ function native(name: string, libc: Toolchain['libc'], compiler: Toolchain['comp
 }
 
 /** Unlike a RUNPATH, an RPATH also holds for the libraries that libraries load. */
-function runWith(folder: string): string {
+export function runWith(folder: string): string {
   return `-Wl,--dynamic-linker=${folder}/ld-linux-x86-64.so.2,-rpath=${folder},--disable-new-dtags`;
+}
+
+export function debianLibc(suite: string): string {
+  return debianTree('libc', suite, ['libc6', 'libc6-dev', 'linux-libc-dev', 'libgcc-s1']);
 }
 
 function debianGlibc(name: string, suite: string): Toolchain {
   return native(name, 'glibc', () => {
-    const tree = debianTree('libc', suite, ['libc6', 'libc6-dev', 'linux-libc-dev', 'libgcc-s1']);
+    const tree = debianLibc(suite);
     const [runtime, development] = [`${tree}/lib/x86_64-linux-gnu`, `${tree}/usr/lib/x86_64-linux-gnu`];
     const flags = [`--sysroot=${tree}`, `-B${development}`, `-L${development}`, `-L${runtime}`, runWith(runtime)];
     return { command: 'gcc', flags };
