@@ -6,7 +6,7 @@ const SAVE_ONE = 'Save a dump with `lockscope dump --format json`.';
 const COPY_AGAIN = 'Save or copy the dump again.';
 
 /** Each error's message continues "Cannot read FILE: ". */
-export async function parseDump(bytes: Buffer): Promise<Snapshot> {
+export function parseDump(bytes: Buffer): Snapshot {
   const magic = bytes.toString('latin1', 0, 4);
   if (magic === '\x7fELF') fail('it is a program or a core file. For a core file, use `lockscope dump --core`.');
   if (magic.startsWith('\x1f\x8b') || magic === 'PK\x03\x04') fail('it is compressed. Unpack it first.');
@@ -16,7 +16,8 @@ export async function parseDump(bytes: Buffer): Promise<Snapshot> {
   if (typeof version === 'number' && version > FORMAT_VERSION) {
     fail(`it is in format ${version}, and this release reads format ${FORMAT_VERSION}. Update Lockscope.`);
   }
-  const problem = (await import('./validate')).problemIn(json);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- compiling the schema would slow every start
+  const problem = (require('./validate') as typeof import('./validate')).problemIn(json);
   if (problem) fail(`it is not a valid dump, since ${problem}. ${COPY_AGAIN}`);
   return withNulls(json as unknown as Snapshot);
 }

@@ -11,7 +11,7 @@ const MAX_MEGABYTES = 256;
 /** Reads a saved JSON dump from a file or a pipe. Fields that this release does not know are kept. */
 export async function readDump(path: string): Promise<Snapshot> {
   try {
-    return await parseDump(await readBytes(path));
+    return parseDump(await readBytes(path));
   } catch (error) {
     if (!(error instanceof LockscopeError)) throw error;
     throw new LockscopeError(visible(`Cannot read ${path}: ${error.message}`), { cause: error.cause });

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the graph formats load on demand, for a quick start */
 import type { Snapshot } from '../model/snapshot';
 import { renderJson } from './json';
 import { renderText } from './text/dump';
@@ -12,7 +13,7 @@ export interface RenderOptions {
   color?: boolean;
 }
 
-/** The whole document, ending in a newline. The graph formats load on demand, to keep the command's start-up short. */
+/** The whole document, ending in a newline. */
 export async function render(snapshot: Snapshot, format: Format, options: RenderOptions = {}): Promise<string> {
   switch (format) {
     case 'text':
@@ -20,8 +21,8 @@ export async function render(snapshot: Snapshot, format: Format, options: Render
     case 'json':
       return renderJson(snapshot);
     case 'dot':
-      return (await import('./dot')).renderDot(snapshot);
+      return (require('./dot') as typeof import('./dot')).renderDot(snapshot);
     case 'html':
-      return (await import('./html')).renderHtml(snapshot);
+      return (require('./html') as typeof import('./html')).renderHtml(snapshot);
   }
 }

@@ -28,13 +28,15 @@ export interface Layout extends Size {
 
 // The picture is set in a monospaced font, so text can be measured with no browser.
 export const ROW_HEIGHT = 17;
+/** A folded node is a stack of boxes, this much larger than one. */
+export const STACK_DEPTH = 8;
 const COLUMN_WIDTH = 7.3;
 const MAX_COLUMNS = 40;
 const PADDING = { x: 16, y: 8 };
 const MARGIN = 16;
 const WIDE = /[\p{Script=Han}\p{Script=Hangul}\p{Script=Hiragana}\p{Script=Katakana}\p{Emoji_Presentation}]/gu;
 
-function widthOf(text: string): number {
+export function widthOf(text: string): number {
   return ([...text].length + (text.match(WIDE)?.length ?? 0)) * COLUMN_WIDTH;
 }
 
@@ -75,12 +77,13 @@ function connectedParts({ nodes, edges }: Graph): Pick<Graph, 'nodes' | 'edges'>
 
 function layOutIsland(part: Pick<Graph, 'nodes' | 'edges'>): Island {
   // dagre writes its results into the objects that it is given.
-  const frame = { nodesep: 28, ranksep: 38, marginx: MARGIN, marginy: MARGIN, width: 0, height: 0 };
+  const frame = { nodesep: 28, ranksep: 46, marginx: MARGIN, marginy: MARGIN, width: 0, height: 0 };
   const dagre = new DagreGraph({ multigraph: true }).setGraph(frame);
   const nodes = part.nodes.map((node): PlacedNode => {
     const rows = node.rows.map(fitted);
-    const width = Math.max(...rows.map(widthOf)) + 2 * PADDING.x;
-    const placed = { ...node, rows, x: 0, y: 0, width, height: rows.length * ROW_HEIGHT + 2 * PADDING.y };
+    const stack = node.form === 'folded' ? STACK_DEPTH : 0;
+    const width = Math.max(...rows.map(widthOf)) + 2 * PADDING.x + stack;
+    const placed = { ...node, rows, x: 0, y: 0, width, height: rows.length * ROW_HEIGHT + 2 * PADDING.y + stack };
     dagre.setNode(node.id, placed);
     return placed;
   });

@@ -21,8 +21,9 @@ export const GRAPH_STYLE = `
 .graph .head { fill: var(--line); }
 .graph .cycle .line { stroke: var(--alarm); stroke-width: 3; }
 .graph .cycle .head { fill: var(--alarm); }
-.graph .label { fill: var(--faint); stroke: var(--paper); stroke-width: 7; stroke-linejoin: round; paint-order: stroke; }
-.graph .label.cycle { fill: var(--ink); font-weight: bold; }
+.graph .label rect { fill: var(--paper); }
+.graph .label text { fill: var(--faint); }
+.graph .label.cycle text { fill: var(--ink); font-weight: bold; }
 .legend { display: flex; flex-wrap: wrap; gap: 2px 16px; margin: 0; padding: 0; color: var(--faint); }
 .legend li { display: flex; align-items: center; gap: 6px; }
 .legend li::before { content: ''; box-sizing: border-box; width: 22px; height: 13px; border: 1px solid var(--line); }
@@ -34,4 +35,4 @@ export const GRAPH_STYLE = `
 `;
 
 export const LEGEND = `<ul class="legend" aria-label="Legend"><li class="thread">thread</li><li class="lock">lock</li>\
-<li class="waits">waits for</li><li class="holds">holds</li><li class="cycle">in a cycle</li></ul>`;
+<li class="waits">waits for</li><li class="holds">held by</li><li class="cycle">in a cycle</li></ul>`;

@@ -1,6 +1,6 @@
 import { element, escapeMarkup } from '../markup';
 import type { Graph } from './graph';
-import { layOut, ROW_HEIGHT, type PlacedEdge, type PlacedNode, type Point } from './layout';
+import { layOut, ROW_HEIGHT, STACK_DEPTH, widthOf, type PlacedEdge, type PlacedNode, type Point } from './layout';
 
 /** The picture as markup. With `interactive`, its nodes take the focus, and those with a source are links. */
 export function drawGraph(graph: Graph, { interactive = false } = {}): string {
@@ -24,7 +24,8 @@ function coordinates({ x, y }: Point): string {
 }
 
 function drawNode(node: PlacedNode, interactive: boolean): string {
-  const { width, height, rows } = node;
+  const stack = node.form === 'folded' ? STACK_DEPTH : 0;
+  const [rows, width, height] = [node.rows, node.width - stack, node.height - stack];
   const box = (name: string, grow: number, shift = 0): string =>
     element('rect', {
       class: name,
@@ -32,7 +33,7 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
       y: -shift - height / 2 - grow,
       width: width + 2 * grow,
       height: height + 2 * grow,
-      rx: (node.kind === 'thread' ? 18 : 2) + grow,
+      rx: Math.max(0, (node.kind === 'thread' ? 18 : 2) + grow),
     });
   const text = rows.map((row, index) => {
     const y = (index - (rows.length - 1) / 2) * ROW_HEIGHT;
@@ -40,7 +41,7 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
   });
   const attributes = {
     class: `node ${node.kind} ${node.role} ${node.form}`,
-    transform: `translate(${coordinates(node)})`,
+    transform: `translate(${coordinates({ x: node.x - stack / 2, y: node.y + stack / 2 })})`,
     'data-id': node.id,
     role: interactive && node.source ? 'link' : 'img',
     tabindex: interactive ? 0 : undefined,
@@ -50,7 +51,7 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
     'g',
     attributes,
     element('title', {}, escapeMarkup(node.description.join('\n'))),
-    node.form === 'folded' ? box('box', 0, 8) + box('box', 0, 4) : '',
+    stack ? box('box', 0, stack) + box('box', 0, stack / 2) : '',
     box('box', 0),
     node.role === 'cycle' ? box('inner', -4) : '',
     interactive ? box('focus', 5) : '',
@@ -90,6 +91,11 @@ function toward(from: Point, to: Point, share: number): Point {
 }
 
 function drawLabel(edge: PlacedEdge): string {
-  const attributes = { class: `label ${classOf(edge)}`, ...edge.labelAt, 'aria-hidden': 'true' };
-  return element('text', attributes, escapeMarkup(edge.label));
+  const width = widthOf(edge.label);
+  return element(
+    'g',
+    { class: `label ${classOf(edge)}`, transform: `translate(${coordinates(edge.labelAt)})`, 'aria-hidden': 'true' },
+    element('rect', { x: -width / 2, y: -ROW_HEIGHT / 2, width, height: ROW_HEIGHT }),
+    element('text', {}, escapeMarkup(edge.label)),
+  );
 }

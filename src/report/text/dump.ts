@@ -1,5 +1,15 @@
 import type { Finding, Snapshot } from '../../model/snapshot';
-import { counted, isCycle, lookupOf, targetSummary, threadsOf, verdictOf, visible, type Lookup } from '../words';
+import {
+  blindSpot,
+  counted,
+  isCycle,
+  lookupOf,
+  targetSummary,
+  threadsOf,
+  verdictOf,
+  visible,
+  type Lookup,
+} from '../words';
 import { indented, joinLines, section, styled, wrapped, type Line, type Style } from './lines';
 import { lockLines } from './locks';
 import { SOURCES_HEADING } from './places';
@@ -63,9 +73,11 @@ function verdictLine(findings: Finding[]): Line {
   return [styled(level, text)];
 }
 
-function targetLines({ target }: Snapshot): Line[] {
+function targetLines({ target, findings, locks }: Snapshot): Line[] {
   const noStacks = `No stacks were read: \`lockscope dump --pid ${target.pid ?? 'PID'}\` shows where each thread is.`;
-  return [targetSummary(target), ...(target.source === 'proc' ? [noStacks] : [])].map((row) => [styled('faint', row)]);
+  const facts = [targetSummary(target), ...(target.source === 'proc' ? [noStacks] : [])];
+  const doubt = findings.length === 0 ? wrapped(blindSpot({ locks }) ?? '', 0) : [];
+  return [...facts.map((row) => [styled('faint', row)]), ...doubt.map((row) => [styled('suspicion', row)])];
 }
 
 function findingLines(finding: Finding, entries: ThreadEntries, lookup: Lookup): Line[] {

@@ -19,19 +19,23 @@ export function section(heading: string, body: Line[]): Line[] {
   return body.length === 0 ? [] : [[styled('heading', heading)], ...indented(body)];
 }
 
+/** A word with the spaces before it. A thread's label counts as one word. */
+const WORD = / *(?:".{0,64}?" \(\d+\)|[^ ])+/g;
+
 /** Breaks prose at spaces, so that it fits the screen once it is `indent` columns in. */
 export function wrapped(text: string, indent: number): string[] {
   const rows: string[] = [];
-  let row: string | undefined;
-  for (const word of text.split(' ')) {
-    if (row === undefined) row = word;
-    else if (indent + row.length + 1 + word.length <= WIDTH) row += ` ${word}`;
-    else {
-      rows.push(row);
-      row = word;
-    }
+  for (const [word] of text.trimEnd().matchAll(WORD)) {
+    const row = rows.at(-1);
+    if (row !== undefined && indent + row.length + word.length <= WIDTH) rows[rows.length - 1] = row + word;
+    else rows.push(word.trimStart());
   }
-  return row ? [...rows, row] : rows;
+  return rows;
+}
+
+/** Stands for what a long list leaves out. */
+export function omission(what: string): Line {
+  return [styled('faint', `and ${what}, which the JSON dump has`)];
 }
 
 export function joinLines(lines: Line[], paint: (text: string, style?: Style) => string): string {

@@ -1,6 +1,6 @@
 import type { Frame, Thread } from '../../model/snapshot';
 import { counted, frameLabel, visible } from '../words';
-import { styled, type Line } from './lines';
+import { omission, styled, type Line } from './lines';
 import type { PlaceNames } from './places';
 
 const MAX_CALLERS = 24;
@@ -48,7 +48,5 @@ export function callerLines({ frames, site }: Thread, places: PlaceNames): Line[
     return [styled('faint', count > 1 ? `called ${count} times from ` : 'called from '), ...frameSpans(frame, places)];
   });
   const leftOut = runs.slice(MAX_CALLERS).reduce((sum, run) => sum + run.count, 0);
-  return leftOut
-    ? [...lines, [styled('faint', `and ${counted(leftOut, 'more frame')}, which the JSON dump has`)]]
-    : lines;
+  return leftOut ? [...lines, omission(counted(leftOut, 'more frame'))] : lines;
 }

@@ -1,7 +1,7 @@
 import type { Frame, Snapshot, Thread } from '../../model/snapshot';
 import { groupBy } from '../group-by';
 import { holdsSummary, lookupOf, someOf, threadLabel, waitSummary, type Lookup } from '../words';
-import { indented, styled, wrapped, type Line } from './lines';
+import { indented, omission, styled, wrapped, type Line } from './lines';
 import { PlaceNames } from './places';
 import { calleeLines, callerLines, frameSpans, headFrame } from './stack';
 
@@ -62,10 +62,12 @@ export class ThreadEntries {
       const who = threads.length === 1 ? [] : wrapped(names(threads, MAX_NAMES), 4);
       return [...who, ...this.facts(threads[0])].map((text) => [text]);
     }
-    const shown = variants.length > maxVariants + 1 ? variants.slice(0, maxVariants) : variants;
+    const holdersFirst = (a: Threads, b: Threads): number =>
+      Math.sign(b[0].holds.length) - Math.sign(a[0].holds.length);
+    const shown = variants.length > maxVariants + 1 ? variants.sort(holdersFirst).slice(0, maxVariants) : variants;
     const lines = shown.map((group) => [`${names(group, 2)}: ${this.facts(group[0]).join(', ') || 'no lock wait'}`]);
     const leftOut = threads.length - shown.reduce((sum, group) => sum + group.length, 0);
-    return leftOut ? [...lines, [styled('faint', `and ${leftOut} more threads, which the JSON dump has`)]] : lines;
+    return leftOut ? [...lines, omission(`${leftOut} more threads`)] : lines;
   }
 
   private facts(thread: Thread): string[] {

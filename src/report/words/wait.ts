@@ -1,5 +1,5 @@
 import { ownerOf, type Lock } from '../../model/lock';
-import type { LockWaitKind, Thread, Wait } from '../../model/snapshot';
+import type { LockWaitKind, Snapshot, Thread, Wait } from '../../model/snapshot';
 import { addressLabel } from './lock';
 import type { Lookup } from './lookup';
 import { counted, someOf } from './text';
@@ -19,6 +19,8 @@ const VERBS: Record<LockWaitKind, string> = {
   futex: 'waits on futex',
 };
 
+const HELD_STATES = new Set<Lock['state']>(['locked', 'read-locked', 'write-locked']);
+
 /** `waits for`, `waits to read`, `waits to join`. */
 export function waitVerb(wait: Wait): string {
   if (wait.kind === 'join') return 'waits to join';
@@ -35,7 +37,7 @@ export function waitSummary(thread: Thread, lookup: Lookup, { ids = false } = {}
   if (wait.kind === 'join') return `${waitVerb(wait)} ${other(wait.thread)}${timeout}`;
   const lock = lookup.lock(wait.lock);
   const obstacle = lock && obstacleOf(lock, other);
-  return `${waitVerb(wait)} ${addressLabel(wait.lock, lookup)}${obstacle ? `, ${obstacle}` : ''}${timeout}`;
+  return `${waitVerb(wait)} ${addressLabel(wait.lock, lookup)}${timeout}${obstacle ? `, ${obstacle}` : ''}`;
 }
 
 function obstacleOf(lock: Lock, label: (tid: number) => string): string | null {
@@ -45,7 +47,7 @@ function obstacleOf(lock: Lock, label: (tid: number) => string): string | null {
     case 'write-locked':
       return owner === null ? 'whose owner is not recorded' : `held by ${label(owner)}`;
     case 'read-locked':
-      return `held by ${lock.readers ? counted(lock.readers, 'unrecorded reader') : 'unrecorded readers'}`;
+      return `held by ${lock.readers ? counted(lock.readers, 'reader') : 'readers'}`;
     case 'owner-died':
       return 'whose owner died';
     case 'not-recoverable':
@@ -63,4 +65,13 @@ function obstacleOf(lock: Lock, label: (tid: number) => string): string | null {
 export function holdsSummary(thread: Thread, lookup: Lookup, limit = 4): string | null {
   if (thread.holds.length === 0) return null;
   return `holds ${someOf(thread.holds, limit, (address) => addressLabel(address, lookup))}`;
+}
+
+/** Says where the search for cycles is blind, as it is behind musl's default mutex and any rwlock's readers. */
+export function blindSpot({ locks }: Pick<Snapshot, 'locks'>): string | null {
+  const unowned = locks.filter((lock) => ownerOf(lock) === null && HELD_STATES.has(lock.state));
+  const count = unowned.reduce((sum, lock) => sum + lock.waiters.length, 0);
+  if (count === 0) return null;
+  const waits = counted(count, 'thread waits', 'threads wait');
+  return `${waits} for a lock that does not record who holds it, so a deadlock cannot be ruled out.`;
 }

@@ -1,0 +1,100 @@
+import assert from 'node:assert/strict';
+import { renderDot } from '../../../src/report/dot';
+import { buildGraph } from '../../../src/report/graph/build';
+import { omissionsOf, type Graph } from '../../../src/report/graph/graph';
+import { layOut } from '../../../src/report/graph/layout';
+import { assertGolden } from '../../support/golden';
+import * as made from '../../support/snapshots';
+
+function sentences({ nodes, edges }: Graph): string[] {
+  const title = (id: string) => nodes.find((node) => node.id === id)!.rows[0].replace(/ \(\d+\)$/, '');
+  return edges.map((edge) => `${edge.inCycle ? '* ' : ''}${title(edge.from)} ${edge.label} ${title(edge.to)}`);
+}
+
+describe('the wait-for graph', () => {
+  it('draws a deadlock as a cycle of waits and holds, apart from the join behind it', () => {
+    assert.deepEqual(sentences(buildGraph(made.twoThreadDeadlock(), 'related')), [
+      '* "pay 0 to 1" waits for accounts[1].lock',
+      '* accounts[1].lock held by "pay 1 to 0"',
+      '* "pay 1 to 0" waits for accounts[0].lock',
+      '* accounts[0].lock held by "pay 0 to 1"',
+      '"bank" waits to join "pay 0 to 1"',
+    ]);
+  });
+
+  it('closes a cycle through an unrecorded reader or a join, and shows an owner that is gone', () => {
+    assert.deepEqual(sentences(buildGraph(made.otherFindings(), 'related')), [
+      '* "upgrader" waits to write table',
+      '* table blocked by "upgrader"',
+      '* "patient" waits for (timed) gate',
+      '* gate held by "joiner"',
+      '* "joiner" waits to join "patient"',
+      '"reloader" waits for config.lock',
+      'config.lock held by unknown thread 3999',
+      'thread 4104 waits for 0x4040c0',
+    ]);
+  });
+
+  it('folds equal waiters, and hides what is unrelated to the finding until asked', () => {
+    const [related, all] = (['related', 'all'] as const).map((scope) => buildGraph(made.crowd(1000), scope));
+    assert.deepEqual(sentences(related).slice(4), ['1000 threads waits for cache.lock']);
+    assert.deepEqual(omissionsOf(related), ['2001 unrelated threads are hidden.']);
+    assert.deepEqual(sentences(all).slice(5), [
+      '1000 threads waits for pool.work',
+      '1000 threads waits for (timed) 1000 locks',
+    ]);
+    assert.deepEqual([all.nodes.length, omissionsOf(all)], [10, []]);
+  });
+
+  it('folds the middle of a long ring and keeps the ring closed', () => {
+    const { nodes, edges, overflow } = buildGraph(made.ring(1000), 'all');
+    assert.deepEqual([nodes.length, edges.length, overflow], [12, 12, 0]);
+    edges.forEach((edge, index) => assert.equal(edge.to, edges[(index + 1) % edges.length].from));
+    assert.ok(nodes.some((node) => node.rows[0] === '995 more threads in the cycle'));
+  });
+
+  it('cuts a chain that cannot fold, keeps its head, and counts what it left out', () => {
+    const graph = buildGraph(made.chain(1000), 'related');
+    assert.equal(graph.nodes[0].rows[0], '"link 0" (4100)');
+    assert.deepEqual(omissionsOf(graph), ['920 more threads do not fit in the graph.']);
+  });
+
+  it('never draws half a cycle when there are too many', () => {
+    const { nodes, edges, overflow } = buildGraph(made.manyDeadlocks(500), 'related');
+    assert.deepEqual([nodes.length, edges.filter((edge) => edge.inCycle).length, overflow], [160, 160, 920]);
+  });
+
+  it('shows held locks when nothing is wrong, and folds those of a thread that holds many', () => {
+    const sketch = new made.Sketch();
+    const [one, many] = ['one', 'many', 'idle'].map((name, i) => sketch.thread(name, [made.frameAt(name, i + 1)]));
+    sketch.mutex('a', one);
+    for (let i = 0; i < 50; i++) sketch.mutex(`b[${i}]`, many);
+    const graph = buildGraph(sketch.snapshot(), 'related');
+    assert.deepEqual([sentences(graph), graph.unrelated], [['a held by "one"', '50 locks held by "many"'], 1]);
+  });
+
+  it('leads from a thread to its own line, and from a lock to where it is waited for', () => {
+    const lines = buildGraph(made.twoThreadDeadlock(), 'related').nodes.map((node) => node.source?.line);
+    assert.deepEqual(lines, [19, 19, 20, 20, 45]);
+  });
+
+  it('is laid out inside its bounds with no node over another', () => {
+    for (const snapshot of [made.everyWait(), made.otherFindings(), made.ring(12), made.crowd(5)]) {
+      const { width, height, islands } = layOut(buildGraph(snapshot, 'all'));
+      const boxes = islands.flatMap(({ x, y, nodes }) => nodes.map((n) => ({ ...n, x: n.x + x, y: n.y + y })));
+      for (const a of boxes) {
+        assert.ok(
+          Math.abs(a.x - width / 2) < (width - a.width) / 2 && Math.abs(a.y - height / 2) < (height - a.height) / 2,
+        );
+        const touching = boxes.filter(
+          (b) => Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2,
+        );
+        assert.deepEqual(touching, [a]);
+      }
+    }
+  });
+
+  it('reads as in golden/two-threads.dot', () => {
+    assertGolden('two-threads.dot', renderDot(made.twoThreadDeadlock()));
+  });
+});
