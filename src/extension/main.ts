@@ -1,9 +1,75 @@
 import * as vscode from 'vscode';
+import type { LockscopeApi } from './api';
+import * as dumps from './commands/dumps';
+import { reportingFailure } from './commands/feedback';
+import * as filters from './commands/filters';
+import * as stepping from './commands/stepping';
+import * as targets from './commands/targets';
+import type { Context } from './context';
+import { setContextKey } from './context-key';
 import { registerLockscopeDebugger } from './debug/debugger';
 import { DebugSessions } from './debug/sessions';
+import { Display } from './display';
+import { DumpDocuments } from './dump-documents';
+import { createGraph } from './graph';
 import { log } from './log';
+import { freshSnapshot } from './shown';
+import { registerHovers } from './source/hover';
+import { registerNotes } from './source/notes';
+import { registerProblems } from './source/problems';
+import { registerStatus } from './status';
+import { Views } from './views/views';
 
-export function activate(extension: vscode.ExtensionContext): void {
-  extension.subscriptions.push(log, new DebugSessions());
+/** Each id has `lockscope.` before it. */
+const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> = {
+  showViews: ({ views }) => views.reveal(),
+  showGraph: ({ graph }) => graph.show(),
+  dump: dumps.dump,
+  showAsText: dumps.showAsText,
+  copyDump: dumps.copyDump,
+  saveDump: dumps.saveDump,
+  dumpProcess: targets.dumpProcess,
+  dumpCore: targets.dumpCore,
+  openDump: targets.openDump,
+  closeDump: ({ display }) => display.closeDump(),
+  filterByName: filters.filterByName,
+  filterByState: filters.filterByState,
+  clearFilter: filters.clearFilter,
+  refresh: stepping.refresh,
+  goToSource: stepping.goToSource,
+  watchLock: stepping.watchLock,
+  unwatchLock: stepping.unwatchLock,
+  breakOnChange: stepping.toggleBreakOnChange,
+  removeBreakOnChange: stepping.toggleBreakOnChange,
+};
+
+export function activate(extension: vscode.ExtensionContext): LockscopeApi {
+  const sessions = new DebugSessions();
+  const display = new Display(sessions);
+  const views = new Views(display);
+  const graph = createGraph(extension, display);
+  const documents = new DumpDocuments();
+  const context: Context = { extension, sessions, display, views, graph, documents };
+
   registerLockscopeDebugger(extension);
+  extension.subscriptions.push(
+    ...[log, sessions, display, views, graph, documents],
+    sessions.onDidChange(() => setContextKey('hasSession', sessions.active !== undefined)),
+    registerHovers(sessions),
+    registerNotes(display),
+    registerProblems(display),
+    registerStatus(display),
+    ...Object.entries(COMMANDS).map(([id, run]) =>
+      vscode.commands.registerCommand(`lockscope.${id}`, (...args: never[]) =>
+        reportingFailure(() => run(context, ...args)),
+      ),
+    ),
+  );
+
+  return {
+    get snapshot() {
+      return freshSnapshot(display.shown);
+    },
+    onDidChangeSnapshot: (listener) => vscode.Disposable.from(display.onDidChangeSnapshot(listener), sessions.demand()),
+  };
 }

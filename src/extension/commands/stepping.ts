@@ -1,0 +1,65 @@
+import * as vscode from 'vscode';
+import { LockscopeError } from '../../model/errors';
+import type { Context } from '../context';
+import type { TrackedSession } from '../debug/sessions';
+import { expressionAt } from '../source/expression';
+import { openSource } from '../source/files';
+import type { Row, Target } from '../views/row';
+import { answerTo, withProgress } from './feedback';
+
+export async function goToSource({ display }: Context, { place, tid }: Target): Promise<void> {
+  const { session } = display;
+  // The debugger first, because it opens a frame of its own choice.
+  if (tid !== undefined && session && session.state.kind !== 'running') await session.focusThread(tid);
+  if (place) await openSource(place);
+  else vscode.window.setStatusBarMessage('No source line is known for this.', 3000);
+}
+
+export async function refresh(context: Context): Promise<void> {
+  const session = stoppedSession(context);
+  await withProgress('Reading the locks', (signal) => session.capture({ again: true, signal }));
+}
+
+export async function watchLock(context: Context, given?: unknown): Promise<void> {
+  const session = stoppedSession(context);
+  const expression = typeof given === 'string' ? given : await askForExpression();
+  await session.pin(expression.trim());
+  context.views.redraw();
+  await context.views.reveal();
+}
+
+export function unwatchLock({ display, views }: Context, row?: Row): void {
+  if (row?.watched) display.session?.unpin(row.watched);
+  views.redraw();
+}
+
+export async function toggleBreakOnChange(context: Context, row?: Row): Promise<void> {
+  if (row?.lock) await stoppedSession(context).toggleBreakOnChange(row.lock);
+  context.views.redraw();
+}
+
+function stoppedSession({ sessions }: Context): TrackedSession {
+  const session = sessions.active;
+  if (!session) throw new LockscopeError('This needs a paused program. Start debugging first.');
+  if (session.state.kind === 'running') throw new LockscopeError('The program is running. Pause it first.');
+  return session;
+}
+
+function askForExpression(): Promise<string> {
+  return answerTo(
+    vscode.window.showInputBox({
+      title: 'Watch Lock',
+      prompt: 'An expression that is a lock or points to one, such as ((struct queue *)arg)->lock.',
+      value: expressionAtCursor(),
+      validateInput: (text) => (text.trim() === '' ? 'Enter an expression.' : undefined),
+    }),
+  );
+}
+
+function expressionAtCursor(): string | undefined {
+  const editor = vscode.window.activeTextEditor;
+  if (!editor) return undefined;
+  const { document, selection } = editor;
+  if (!selection.isEmpty) return selection.isSingleLine ? document.getText(selection) : undefined;
+  return expressionAt(document.lineAt(selection.active).text, selection.active.character)?.text.replace(/^&/, '');
+}
