@@ -1,6 +1,7 @@
 // Packs what `npm run build` made into a .vsix: the file named on the command line, or lockscope-VERSION.vsix.
 import { createVSIX } from '@vscode/vsce';
 import { messageOf } from '../src/model/errors';
+import './package/extras';
 
 createVSIX({
   packagePath: process.argv[2],
