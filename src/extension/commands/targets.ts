@@ -46,7 +46,7 @@ async function askForProgram(): Promise<string | undefined> {
     { label: 'Use the program that the core file names', ask: false },
     { label: 'Choose the program…', description: 'if it has moved, or the core comes from another machine', ask: true },
   ];
-  const { ask } = await answerTo(vscode.window.showQuickPick(items, { title: 'Dump a Core File' }));
+  const { ask } = await answerTo(vscode.window.showQuickPick(items, { title: 'Which Program Made the Core File?' }));
   return ask ? pickFile('Choose the Program') : undefined;
 }
 

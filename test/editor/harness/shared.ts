@@ -7,7 +7,13 @@ export const START_TIMEOUT = 900_000;
 
 let shared: Promise<Workbench> | undefined;
 
-after(async () => (await shared)?.close());
+export async function closeSharedWorkbench(): Promise<void> {
+  const workbench = await shared;
+  shared = undefined;
+  await workbench?.close();
+}
+
+after(closeSharedWorkbench);
 
 /**
  * Call inside a `describe`. Hands its tests the workbench that all files share, since one takes long to start, and

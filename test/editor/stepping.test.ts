@@ -1,0 +1,93 @@
+import assert from 'node:assert/strict';
+import { Screen } from './harness/screen';
+import { useWorkbench } from './harness/shared';
+import { eventually } from './harness/until';
+import type { Workbench } from './harness/workbench';
+
+describe('stepping through a program that takes locks', () => {
+  let bench: Workbench, screen: Screen;
+  useWorkbench((workbench) => (screen = new Screen((bench = workbench))));
+
+  const lockLabels = async () => (await screen.locks.rows()).map((row) => row.split(' | ')[0]);
+  const showsLocks = (labels: string[]) =>
+    eventually(async () => assert.deepEqual(await lockLabels(), ['No deadlock found', ...labels]));
+  const showsRow = (pattern: RegExp) =>
+    eventually(async () => assert.match((await screen.locks.rows()).join('\n'), pattern));
+
+  before(async () => {
+    const { source, program, lineOf } = screen.build('test/programs/editor_steps.c');
+    await screen.breakAt(source, lineOf('/* first stop */'));
+    await bench.debug({ program });
+    await screen.debugButton('Continue').waitFor();
+    await bench.command('lockscope.showViews');
+  });
+
+  it('lists held locks before free ones', async () => {
+    await showsLocks(['Held', 'drawers[1]', 'Free', 'door', 'drawers[0]', 'window']);
+  });
+
+  it('keeps the usual hover for what is no lock', async () => {
+    assert.equal(await screen.hoverOver('a->b[i].c + *p', 'c', screen.debugHover), '2222');
+    assert.equal(await screen.hoverOver('a->b[i].c + *p', 'i', screen.debugHover), '1');
+    assert.equal(await screen.hoverOver('+ *p', 'p', screen.debugHover), '1111');
+  });
+
+  it('shows the element of an array of locks when the mouse rests on the array', async () => {
+    assert.match(await screen.hoverOver('(&drawers[i])', 'drawers'), /^drawers\[1\] \(mutex\): locked by/);
+  });
+
+  it('marks the lock that a step changed, until the next step', async () => {
+    await screen.debugButton('Step Over').click();
+    await showsRow(/^Held \| 2, 1 changed\ndoor \| locked by .* · was unlocked$/m);
+    assert.deepEqual(await screen.locks.pane.locator('.highlight').allInnerTexts(), ['door']);
+    await bench.screenshots('changed');
+    await screen.debugButton('Step Over').click();
+    await showsRow(/^Held \| 2\ndoor \| locked by [^·]*$/m);
+  });
+
+  it('filters both views by name', async () => {
+    await screen.locks.press('Filter by Name');
+    await screen.answer('Filter by Name', 'WIND');
+    await showsLocks(['Free', 'window']);
+    assert.deepEqual(await screen.threads.rows(), ['No thread matches the filter']);
+    assert.match(await screen.locks.note(), /filter: WIND/);
+    await bench.screenshots('filter');
+    await screen.locks.press('Clear Filter');
+    await showsLocks(['Held', 'door', 'drawers[1]', 'Free', 'drawers[0]', 'window']);
+  });
+
+  it('filters by state', async () => {
+    await screen.locks.press('Filter by State');
+    await screen.pick('Held locks');
+    await bench.page.keyboard.press('Enter');
+    await showsLocks(['Held', 'door', 'drawers[1]']);
+    await screen.locks.press('Clear Filter');
+  });
+
+  it('refuses to watch what is no lock, and says why', async () => {
+    await bench.command('lockscope.watchLock', 'table');
+    await screen.notifications.filter({ hasText: /table.*lock/ }).waitFor();
+    await bench.command('notifications.clearAll');
+  });
+
+  it('watches a lock that discovery missed, until told to stop', async () => {
+    await screen.locks.press('Watch Lock');
+    await screen.answer('Watch Lock', '*(pthread_mutex_t *)hidden');
+    await showsRow(/^Watched\n\*\(pthread_mutex_t \*\)hidden \| locked by/m);
+    await bench.screenshots('watch');
+    const row = screen.locks.row('*(pthread_mutex_t');
+    await row.hover();
+    await row.getByRole('button', { name: 'Stop Watching' }).click();
+    await eventually(async () => assert.ok(!(await lockLabels()).includes('Watched')));
+  });
+
+  it('breaks when a chosen lock changes', async () => {
+    await screen.locks.row('drawers[1]').hover();
+    await screen.locks.row('drawers[1]').getByRole('button', { name: 'Break When This Lock Changes' }).click();
+    await showsRow(/^drawers\[1\] \| .* · breaks on change$/m);
+    await bench.screenshots('break-on-change');
+    await screen.debugButton('Continue').click();
+    await showsRow(/^drawers\[1\] \| unlocked · was locked by/m);
+    await showsRow(/^window \| locked by/m);
+  });
+});
