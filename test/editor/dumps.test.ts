@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { dumpJson } from '../support/cli';
+import { dumpJson, shellScript } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { stage, type Staged } from '../support/programs';
 import { Screen } from './harness/screen';
@@ -58,10 +58,8 @@ describe('dumps with no debug session', () => {
   });
 
   it('shows progress while gdb works, and ends that gdb on Cancel', async () => {
-    const [gdb, pidFile] = [join(scratchFolder(), 'gdb'), join(scratchFolder(), 'pid')];
-    writeFileSync(gdb, `#!/bin/sh\necho $$ > ${pidFile}\nexec gdb -ex 'python import time; time.sleep(100)' "$@"\n`, {
-      mode: 0o755,
-    });
+    const pidFile = join(scratchFolder(), 'pid');
+    const gdb = shellScript('gdb', `echo $$ > ${pidFile}\nexec gdb -ex 'python import time; time.sleep(100)' "$@"`);
     await bench.configure('lockscope.gdbPath', gdb);
     try {
       const done = bench.command('lockscope.dumpProcess', hung.pid);
@@ -77,7 +75,7 @@ describe('dumps with no debug session', () => {
   });
 
   it('opens a dump that was saved on another machine, and finds its source in the workspace', async () => {
-    const text = JSON.stringify(await dumpJson(['dump', '--pid', String(hung.pid)]));
+    const text = JSON.stringify(await dumpJson(['--pid', hung.pid]));
     const done = bench.command('lockscope.openDump');
     await screen.answer('Open a Saved Dump', save('hang.json', text.replaceAll(bench.folder, '/ci/build')));
     await done;
@@ -101,7 +99,7 @@ describe('dumps with no debug session', () => {
   });
 
   it('reaches the last of 10,000 threads and of 20,000 locks through short lists', async () => {
-    const dump = await dumpJson(['dump', '--pid', String(hung.pid)]);
+    const dump = await dumpJson(['--pid', hung.pid]);
     const [thread, lock] = [dump.threads[0], dump.locks.find(({ state }) => state === 'unlocked')];
     const many = <T>(count: number, make: (i: number) => T) => Array.from({ length: count }, (_, i) => make(i + 1));
     const threads = many(10_000, (i) => ({ ...thread, tid: i, name: `worker ${i}` }));

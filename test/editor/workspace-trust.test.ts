@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { shellScript } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { compile, stage, type Staged } from '../support/programs';
 import { Screen } from './harness/screen';
@@ -16,8 +17,8 @@ describe('a workspace whose settings name a gdb', function () {
     const folder = scratchFolder();
     mark = join(folder, 'was run');
     mkdirSync(join(folder, '.vscode'));
-    writeFileSync(join(folder, 'gdb'), `#!/bin/sh\ntouch '${mark}'\nexec gdb "$@"\n`, { mode: 0o755 });
-    writeFileSync(join(folder, '.vscode/settings.json'), JSON.stringify({ 'lockscope.gdbPath': join(folder, 'gdb') }));
+    const gdb = shellScript('gdb', `touch '${mark}'\nexec gdb "$@"`);
+    writeFileSync(join(folder, '.vscode/settings.json'), JSON.stringify({ 'lockscope.gdbPath': gdb }));
     hung = await stage(compile('deadlock.c'));
     await closeSharedWorkbench();
     bench = await Workbench.start({ folder, untrusted: true });
