@@ -1,2 +1,2 @@
 export { readDump } from './read';
-export { writeFileSafely } from './write';
+export { assertWritable, writeFileSafely } from './write';

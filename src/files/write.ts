@@ -21,17 +21,38 @@ const REMEDIES: Record<string, string> = {
  */
 export async function writeFileSafely(path: string, text: string): Promise<void> {
   try {
-    const existing = fs.statSync(path, { throwIfNoEntry: false });
-    const target = followLinks(path);
-    const descriptor = OWN_DESCRIPTOR.exec(target)?.[1];
-    // Opened anew, a redirected stdout would lose its position, and a socket would not open at all.
-    if (descriptor && (existing?.isFile() || existing?.isSocket())) await writeToDescriptor(Number(descriptor), text);
-    else if ((existing && !existing.isFile()) || path.endsWith('/')) await writeFile(path, text);
-    else replace(target, text, existing);
+    await writerFor(path)(text);
   } catch (error) {
-    const remedy = REMEDIES[codeOf(error) ?? ''] ?? 'Choose another place.';
-    throw new LockscopeError(`Cannot write ${visible(path)}: ${reasonOf(error)}. ${remedy}`, { cause: error });
+    throw cannotWrite(path, error);
   }
+}
+
+/** Fails as `writeFileSafely` would, as far as that can be told without writing. For use before long work. */
+export function assertWritable(path: string): void {
+  try {
+    writerFor(path);
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
+function cannotWrite(path: string, error: unknown): LockscopeError {
+  const remedy = REMEDIES[codeOf(error) ?? ''] ?? 'Choose another place.';
+  return new LockscopeError(`Cannot write ${visible(path)}: ${reasonOf(error)}. ${remedy}`, { cause: error });
+}
+
+function writerFor(path: string): (text: string) => Promise<void> | void {
+  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  if (existing?.isDirectory() || path.endsWith('/'))
+    throw Object.assign(new Error('it is a folder'), { code: 'EISDIR' });
+  const target = followLinks(path);
+  const descriptor = OWN_DESCRIPTOR.exec(target)?.[1];
+  // Opened anew, a redirected stdout would lose its position, and a socket or another user's pipe would not open.
+  if (descriptor && existing) return (text) => writeToDescriptor(Number(descriptor), text);
+  if (existing) fs.accessSync(path, fs.constants.W_OK);
+  if (existing && !existing.isFile()) return (text) => writeFile(path, text);
+  fs.accessSync(dirname(target), fs.constants.W_OK);
+  return (text) => replace(target, text, existing);
 }
 
 /** Unlike `realpath`, this takes a link to a file that is yet to be made, and stops at a descriptor's link. */
@@ -56,7 +77,6 @@ async function writeToDescriptor(descriptor: number, text: string): Promise<void
 
 /** Synchronous, so that no signal handler can end the process while the temporary file exists. */
 function replace(target: string, text: string, existing: fs.Stats | undefined): void {
-  if (existing) fs.accessSync(target, fs.constants.W_OK);
   const temporary = join(dirname(target), `.lockscope-${randomBytes(6).toString('hex')}.tmp`);
   const file = fs.openSync(temporary, 'wx', existing ? 0o600 : 0o666);
   try {

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { writeFileSafely } from '../../../src/files';
+import { assertWritable, writeFileSafely } from '../../../src/files';
 import { scratchFolder } from '../../support/paths';
 
 describe('writing a dump', () => {
@@ -54,12 +54,18 @@ describe('writing a dump', () => {
     assert.equal(content(), 'before\ndump\nafter\n');
   });
 
+  it('can tell beforehand whether a place will do, and makes nothing', () => {
+    assertWritable(path);
+    assert.throws(() => assertWritable(join(folder, 'missing/dump')), /Create its folder first/);
+    assert.deepEqual(fs.readdirSync(folder), []);
+  });
+
   it('names the cause when the place cannot be written', async () => {
     fs.symlinkSync('loop', join(folder, 'loop'));
     const causes = {
       [join(folder, 'missing/dump')]: /no such file or directory\. Create its folder/,
-      [folder]: /directory\. Give the name of a file/,
-      [join(folder, 'new/')]: /directory\. Give the name of a file/,
+      [folder]: /folder\. Give the name of a file/,
+      [join(folder, 'new/')]: /folder\. Give the name of a file/,
       [join(folder, 'loop')]: /too many symbolic links/,
       '/dev/full': /no space left on device/,
     };
