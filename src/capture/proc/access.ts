@@ -1,7 +1,8 @@
 // Why a process cannot be inspected, in the same words for gdb and for /proc.
+import { existsSync } from 'node:fs';
 import { LockscopeError } from '../../model/errors';
-import { readSmallFile } from './files';
-import { readStatus } from './status';
+import { errorCode, readSmallFile, unlessGone } from './files';
+import { readStatus, type Status } from './status';
 
 const CAP_SYS_PTRACE = 1n << 19n;
 
@@ -34,4 +35,56 @@ function obstacle(pid: number): string {
 /** For when the kernel has refused ptrace or a file in /proc, which it guards by the same rules. */
 export function noPermission(pid: number): LockscopeError {
   return new LockscopeError(`No permission to inspect process ${pid}: ${obstacle(pid)}.`);
+}
+
+function isRefusal(error: unknown): boolean {
+  return errorCode(error) === 'EACCES' || errorCode(error) === 'EPERM';
+}
+
+/** Throws unless /proc shows the process. */
+export function requireStatus(pid: number): Status {
+  try {
+    const status = readStatus(pid);
+    if (status) return status;
+    if (pid > 0) process.kill(pid, 0);
+  } catch (error) {
+    if (!isRefusal(error)) throw noSuchProcess(pid);
+    throw new LockscopeError(`No permission to inspect process ${pid}: /proc hides it. Run Lockscope with sudo.`);
+  }
+  if (readSmallFile('/proc/self/status')) throw noSuchProcess(pid);
+  throw new LockscopeError('There is no Linux /proc here. Mount it, or run Lockscope on the machine that has it.');
+}
+
+/** Reads a thread's private files, or gives null if it is gone. Those of a thread that exits pass to root. */
+export function whileAlive<T>(pid: number, tid: number, read: () => T): T | null {
+  try {
+    return unlessGone(read);
+  } catch (error) {
+    if (!isRefusal(error)) throw error;
+    if (readStatus(pid, tid)?.hasMemory) throw noPermission(pid);
+    return null;
+  }
+}
+
+/** For when no thread of the process could be read. */
+export function nothingToRead(pid: number): LockscopeError {
+  const status = readStatus(pid);
+  if (status?.kernelThread) {
+    return new LockscopeError(`Process ${pid} is a kernel thread, which has no pthread locks. Give a program's id.`);
+  }
+  if (!status?.hasMemory || existsSync(`/proc/${pid}/syscall`)) return processEnded(pid);
+  return new LockscopeError(
+    `This kernel has no /proc/${pid}/syscall to tell what threads wait for. Use lockscope dump.`,
+  );
+}
+
+/** True once the process is gone, or is only waiting for its parent to collect it. */
+export function hasEnded(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    const status = readStatus(pid);
+    return status !== null && status.ended && status.threadCount <= 1;
+  } catch (error) {
+    return !isRefusal(error);
+  }
 }

@@ -1,4 +1,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import type { ReadBytes } from './elf';
+
+/** More than any table that is worth reading, whatever a damaged header claims. */
+const LARGEST_READ = 1 << 28;
 
 const buffer = Buffer.allocUnsafe(1 << 14);
 
@@ -31,4 +35,18 @@ export function readSmallFile(path: string): string | null {
       closeSync(fd);
     }
   });
+}
+
+/** For a file, or for `/proc/ID/mem`, where a read ends at the first page that is not mapped. */
+export function readerOf(fd: number): ReadBytes {
+  return (position, size) => {
+    const bytes = Buffer.allocUnsafe(Math.min(size, LARGEST_READ));
+    // Node takes a position that is no safe integer to mean the current one.
+    if (!Number.isSafeInteger(position) || position < 0) return bytes.subarray(0, 0);
+    try {
+      return bytes.subarray(0, readSync(fd, bytes, 0, bytes.length, position));
+    } catch {
+      return bytes.subarray(0, 0);
+    }
+  };
 }

@@ -4,10 +4,14 @@ import { readSmallFile } from './files';
 export interface Status {
   /** The id of the thread's process. */
   pid: number;
+  name: string;
   /** The thread's id inside its PID namespace, where that is not ours. */
   innerTid?: number;
   /** It has exited, and only its entry is left. */
   ended: boolean;
+  /** False for a kernel thread, and from the moment that a thread starts to exit. */
+  hasMemory: boolean;
+  kernelThread: boolean;
   /** Stopped by a signal or by a debugger. */
   stopped: boolean;
   /** The thread that traces it, or 0. */
@@ -34,8 +38,11 @@ export function readStatus(pid: number, tid?: number): Status | null {
   const voluntary = field(text, 'voluntary_ctxt_switches');
   return {
     pid: Number(field(text, 'Tgid')),
+    name: text.slice('Name:\t'.length, text.indexOf('\n')).replace(/\\([n\\])/g, (_, c) => (c === 'n' ? '\n' : c)),
     innerTid: ids.length > 1 ? Number(ids.at(-1)) : undefined,
     ended: state === 'Z' || state === 'X',
+    hasMemory: field(text, 'VmSize') !== '',
+    kernelThread: field(text, 'Kthread') === '1',
     stopped: state === 'T' || state === 't',
     tracer: Number(field(text, 'TracerPid')),
     uids: field(text, 'Uid').split('\t', 3).map(Number),
