@@ -44,5 +44,6 @@ export function layOutFiles(plan: FilePlan): GdbFiles {
   // Where ".." leads through a folder that is not here, gdb falls back on the bare file name.
   for (const { name, path } of plan.libraries) if (name.includes('../')) link(folder, { name: basename(name), path });
   const files = filesIn(folder, plan, (library) => link(folder, library));
-  return { ...files, remove: () => rmSync(folder, { recursive: true, force: true }) };
+  const program = plan.program?.path.startsWith('/proc/') ? link(folder, plan.program) : files.program;
+  return { ...files, program, remove: () => rmSync(folder, { recursive: true, force: true }) };
 }

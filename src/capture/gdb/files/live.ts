@@ -39,9 +39,12 @@ export function planLiveFiles(id: number, sysroot?: string): FilePlan {
   const path =
     firstMatch(program, placesUnder([sysroot], program)) ??
     (sameFile(exe.path, `${proc}/exe`) ? exe.path : `${proc}/exe`);
+  const libraries = planLibraries(loaded.libraries, find, { sysroot, remedy });
   return {
+    ...libraries,
     machine: elf.machine,
     program: { name: exe.path, path },
-    ...planLibraries(loaded.libraries, find, { sysroot, remedy }),
+    // Through a link, gdb calls the program by its name and not "exe".
+    sysroot: path === `${proc}/exe` ? null : libraries.sysroot,
   };
 }
