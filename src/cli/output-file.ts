@@ -1,5 +1,5 @@
 import { sameFile } from '../capture/gdb/files/plan';
-import { writeFileSafely } from '../files/write';
+import { assertWritable, writeFileSafely } from '../files/write';
 import { UsageError } from './arguments';
 import { dieOf, handlingSignals } from './signals';
 
@@ -7,6 +7,7 @@ export function fileWriter(path: string, inputs: (string | undefined)[]): (text:
   if (inputs.some((input) => input && sameFile(input, path))) {
     throw new UsageError(`--output would overwrite ${path}, which is being read. Choose another file.`);
   }
+  assertWritable(path);
   // A handler runs only between the synchronous steps, when no temporary file exists.
   return (text) => handlingSignals(dieOf, () => writeFileSafely(path, text));
 }

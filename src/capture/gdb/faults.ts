@@ -15,6 +15,12 @@ export function cannotRun(gdb: string, error: unknown): LockscopeError {
   );
 }
 
+export function withoutPython(gdb: string): LockscopeError {
+  return new LockscopeError(
+    `${gdb} has no working Python, which Lockscope needs. Install a full gdb (not gdb-minimal), or ${NAME_ANOTHER}.`,
+  );
+}
+
 export function hung(gdb: string, seconds: number): LockscopeError {
   return new LockscopeError(
     `${gdb} did not answer for ${seconds} s, so it was ended. Allow it longer with --gdb-timeout, or ${NAME_ANOTHER}.`,
@@ -62,10 +68,6 @@ export function neverStarted(gdb: string, ending: Ending): LockscopeError {
   if (ending.signal) return endedEarly(gdb, ending);
   const old = tooOld(gdb, bannerOf(gdb));
   if (old) return old;
-  if (/python.*(not supported|not initialized)|undefined command: "python/i.test(ending.complaints)) {
-    return new LockscopeError(
-      `${gdb} has no working Python, which Lockscope needs. Install a full gdb (not gdb-minimal), or ${NAME_ANOTHER}.`,
-    );
-  }
-  return endedEarly(gdb, ending);
+  const lacksPython = /python.*(not supported|not initialized)|undefined command: "python/i.test(ending.complaints);
+  return lacksPython ? withoutPython(gdb) : endedEarly(gdb, ending);
 }
