@@ -1,9 +1,6 @@
 // What the scenes of test/programs/targets have set up, in the words of a dump. Threads and locks go by their names.
+import type { ExpectedLock, ExpectedWait } from '../support/named';
 import type { Toolchain } from '../support/toolchains';
-
-/** The kind, then the lock or the joined thread. */
-export type ExpectedWait = [kind: string, on: string, timed?: 'timed'] | null;
-export type ExpectedLock = Record<string, unknown>;
 
 export interface Scene {
   title: string;

@@ -8,7 +8,7 @@ import { startLockscope } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { assertValidDump } from '../support/schema';
 import { TOOLCHAINS, compileFor, stageOn, toolchain } from '../support/toolchains';
-import { settled } from './named';
+import { settled } from '../support/named';
 import { dumpNamed } from './scenes';
 
 const MAIN_WAITS = {

@@ -4,7 +4,7 @@ import { dumpJson } from '../support/cli';
 import { ROOT } from '../support/paths';
 import { stageOn, type StagedOnTarget, type Toolchain } from '../support/toolchains';
 import { cyclesOn, idleLocksOn, scenesOn } from './expected';
-import { NamedDump, mapValues, settled } from './named';
+import { NamedDump, mapValues, settled } from '../support/named';
 
 const SCENES = ['mutexes', 'conds', 'rwlocks', 'others', 'idle'].map((name) =>
   join(ROOT, `test/programs/targets/${name}.c`),

@@ -7,7 +7,7 @@ import { scratchFolder } from '../support/paths';
 import { assertValidDump } from '../support/schema';
 import { TOOLCHAINS, type StagedOnTarget } from '../support/toolchains';
 import { cyclesOn, scenesOn } from './expected';
-import { NamedDump, mapValues, settled } from './named';
+import { NamedDump, mapValues, settled } from '../support/named';
 import { stageScenes } from './scenes';
 
 for (const target of TOOLCHAINS.filter(({ emulator, name }) => !emulator && name !== 'glibc-2.17-debug')) {

@@ -3,7 +3,7 @@ import type { Snapshot } from '../../src/model/snapshot';
 import { dumpJson } from '../support/cli';
 import { compile, stage } from '../support/programs';
 import { UNKNOWN_CPU } from '../support/toolchains';
-import { settled } from './named';
+import { settled } from '../support/named';
 import { dumpNamed, stageScenes } from './scenes';
 
 function assertNothingDecoded({ threads, locks, findings }: Snapshot): void {

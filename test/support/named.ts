@@ -2,8 +2,11 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Lock } from '../../src/model/lock';
 import type { Snapshot, Thread } from '../../src/model/snapshot';
-import type { Staged } from '../support/programs';
-import type { ExpectedLock, ExpectedWait } from './expected';
+import type { Staged } from './programs';
+
+/** The kind, then the lock or the joined thread. */
+export type ExpectedWait = [kind: string, on: string, timed?: 'timed'] | null;
+export type ExpectedLock = Record<string, unknown>;
 
 const keyOf = <T>(table: Record<string, T>, value: T) => Object.keys(table).find((key) => table[key] === value);
 
