@@ -21,6 +21,8 @@ export interface CapturedTarget extends Target {
   byteOrder: 'little' | 'big';
   /** True when libc is linked into the program, so that a frame's module does not tell libc from the user's code. */
   staticLibc: boolean;
+  /** True when libc's file was not found, so that none of its functions has a name. */
+  libcUnnamed?: boolean;
   /** The members of the condvar's structure according to libc's own debug info. */
   condMembers?: string[];
   /** The addresses of those of `libcSymbols` in `decode/platforms.json` that the process has. */
@@ -31,7 +33,7 @@ export interface CapturedThread {
   tid: number;
   /** The id inside the process's PID namespace, where /proc tells it and it differs. */
   innerTid?: number;
-  /** The debugger's own number for the thread. */
+  /** The debugger's own number for the thread; in gdb, its global number. */
   debuggerId?: number;
   name: string | null;
   /** Unsigned, under gdb's names. `pc` and `sp` go by these two names on every CPU. Empty when unreadable. */

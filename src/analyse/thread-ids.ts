@@ -1,0 +1,68 @@
+import { distance, plus, type Address } from '../model/address';
+import type { CapturedThread } from '../model/capture';
+import type { Process } from './process';
+
+/** No libc's thread structure is larger. */
+const LARGEST_THREAD_STRUCT = 0xa00;
+
+/** Translates the ways in which a process refers to its threads, by id or by `pthread_t`, to the debugger's ids. */
+export class ThreadIds {
+  /** True when the ids in the process's memory are known to be the ones that `byRecordedId` goes by. */
+  readonly confirmed: boolean;
+  private readonly innerIds = new Map<number, number>();
+  private readonly outerIds = new Map<number, number>();
+
+  constructor(private readonly process: Process) {
+    const { threads } = process.capture;
+    const [first] = threads;
+    const firstStored = first && this.storedId(first);
+    // libc's own copy differs in a core from outside a PID namespace, and after a fork that bypassed libc.
+    const goByStored = firstStored !== undefined && firstStored !== (first?.innerTid ?? first?.tid);
+    for (const thread of threads) {
+      const inner = (goByStored ? this.storedId(thread) : undefined) ?? thread.innerTid ?? thread.tid;
+      this.innerIds.set(thread.tid, inner);
+      this.outerIds.set(inner, thread.tid);
+    }
+    const { source } = process.target;
+    const isLocal = source === 'live' || source === 'proc';
+    this.confirmed = (isLocal || firstStored !== undefined) && this.outerIds.size === threads.length;
+  }
+
+  byRecordedId(id: number): number | undefined {
+    return this.outerIds.get(id);
+  }
+
+  innerId(tid: number): number {
+    return this.innerIds.get(tid) ?? tid;
+  }
+
+  /** The thread whose `pthread_t` structure contains `address`. */
+  byStructure(address: Address): number | undefined {
+    const pointer = this.process.platform.cpu?.threadPointer;
+    if (!pointer) return undefined;
+    const upwards = pointer.aboveThreadBy === undefined;
+    return this.process.capture.threads.find(({ registers }) => {
+      const base = registers[pointer.register];
+      const offset = base ? distance(base, address) * (upwards ? 1 : -1) : -1;
+      return offset >= 0 && offset < LARGEST_THREAD_STRUCT;
+    })?.tid;
+  }
+
+  /** The id in the thread structure at `handle`, if one is there. */
+  idInStructure(handle: Address): number | undefined {
+    const [layout] = this.process.platform.layouts('thread');
+    const struct = layout && this.process.struct(layout, handle);
+    if (!struct || (struct.has('self') && struct.pointer('self') !== handle)) return undefined;
+    return struct.number('tid') || undefined;
+  }
+
+  private storedId(thread: CapturedThread): number | undefined {
+    const pointer = this.process.platform.cpu?.threadPointer;
+    const base = pointer && thread.registers[pointer.register];
+    if (!base) return undefined;
+    if (pointer.aboveThreadBy === undefined) return this.idInStructure(base);
+    const published = this.process.target.libcSymbols?._thread_db_sizeof_pthread;
+    const size = published && this.process.uint32(published);
+    return size ? this.idInStructure(plus(base, -size - pointer.aboveThreadBy)) : undefined;
+  }
+}

@@ -1,0 +1,56 @@
+"""Which program or library an address belongs to."""
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+from typing import NamedTuple
+
+import gdb
+
+from .symbols import run, text_from
+
+LIBC_MODULE = re.compile(r"(libc|libpthread)(\.so|-\d[\d.]*\.so)|ld-musl-|libc\.musl-")
+_SECTION = re.compile(r"^\s*(0x\w+) - (0x\w+) is (\.\S+)(?: in (.*))?$", re.M)
+_MAPPING = re.compile(r"^\s*(0x\w+)\s+(0x\w+)\s+0x\w+\s+0x\w+\s+(?:[rwxps-]{4}\s+)?(/.*)$", re.M)
+
+
+class Section(NamedTuple):
+    start: int
+    end: int
+    name: str
+    module: str
+
+
+def file_name(path: str) -> str:
+    return "[vdso]" if path.startswith("system-supplied") else re.sub(r"^.*/| \(deleted\)\s*$", "", path)
+
+
+class Modules:
+    def __init__(self) -> None:
+        path = text_from(lambda: gdb.current_progspace().filename)
+        self.program = file_name(path) if path else None
+        self.sections = [
+            Section(int(start, 16), int(end, 16), name, file_name(owner) if owner else self.program or "")
+            for start, end, name, owner in _SECTION.findall(run("info files"))
+        ]
+        code = [section for section in self.sections if re.search(r"text|plt|freeres_fn", section.name)]
+        self.libc_is_loaded = any(LIBC_MODULE.match(section.module) for section in code)
+        self.is_static = bool(code) and self.section(self.program, ".interp") is None and not self.libc_is_loaded
+        if not self.libc_is_loaded and not self.is_static:
+            # A core names its files even when gdb cannot find them.
+            code = [
+                Section(int(start, 16), int(end, 16), "", file_name(owner))
+                for start, end, owner in _MAPPING.findall(run("info proc mappings"))
+            ] or code
+        self._code = sorted(code)
+        self._starts = [section.start for section in self._code]
+
+    def names(self) -> set[str]:
+        return {section.module for section in self._code}
+
+    def section(self, module: str | None, name: str) -> Section | None:
+        return next((found for found in self.sections if found.module == module and found.name == name), None)
+
+    def holding(self, pc: int) -> str | None:
+        index = bisect_right(self._starts, pc) - 1
+        return self._code[index].module if index >= 0 and pc < self._code[index].end else None
