@@ -1,20 +1,40 @@
-import { join } from 'node:path';
-import { parseArgs } from 'node:util';
-import { analyse } from '../analyse/analyse';
-import { AGENT_FILE } from '../capture/agent';
-import { captureWithGdb } from '../capture/gdb/capture';
-import { messageOf } from '../model/errors';
+import { version } from '../../package.json';
+import { LockscopeError, messageOf } from '../model/errors';
+import { Arguments, UsageError } from './arguments';
+import { helpFor } from './help';
+import { print, tell } from './streams';
+import { EXIT, type CommandName } from './usage';
 
-async function main(): Promise<void> {
-  const text = { type: 'string' } as const;
-  const options = { pid: text, core: text, remote: text, program: text, gdb: text, sysroot: text, format: text };
-  const { pid, core, remote, program, gdb, sysroot } = parseArgs({ allowPositionals: true, options }).values;
-  const target = core ? { core, program } : remote ? { remote, program } : { pid: Number(pid) };
-  const capture = await captureWithGdb(target, { agentFile: join(__dirname, AGENT_FILE), gdb, sysroot });
-  console.log(JSON.stringify(analyse(capture), null, 2));
+/** Each gives its exit status. Loaded on demand, since `check` takes little longer than Node takes to start. */
+const COMMANDS: Record<CommandName, () => Promise<(args: Arguments) => Promise<number>>> = {
+  dump: async () => (await import('./dump')).dump,
+  run: () => Promise.reject(new LockscopeError('run is not available yet.')),
+  check: () => Promise.reject(new LockscopeError('check is not available yet.')),
+  show: async () => (await import('./show')).show,
+  gdbinit: async () => (await import('./gdbinit')).gdbinit,
+};
+
+async function main(args: Arguments): Promise<number> {
+  if (args.has('help') || args.has('version')) {
+    await print(args.has('help') ? helpFor(args.command) : `${version}\n`);
+    return 0;
+  }
+  const command = await COMMANDS[args.validate()]();
+  return command(args);
 }
 
-main().catch((error: unknown) => {
-  console.error(`lockscope: ${messageOf(error)}`);
-  process.exitCode = 1;
-});
+function report(error: unknown, { command }: Arguments): number {
+  if (error instanceof UsageError) {
+    tell(`${error.message} See "lockscope ${command ? `${command} ` : ''}--help".`);
+    return EXIT.usage;
+  }
+  if (error instanceof LockscopeError) tell(error.message);
+  else if (process.env.LOCKSCOPE_DEBUG) console.error(error);
+  else tell(`Unexpected failure: ${messageOf(error)}. Please report it, with what LOCKSCOPE_DEBUG=1 prints.`);
+  return EXIT.failed;
+}
+
+const args = new Arguments(process.argv.slice(2));
+void main(args)
+  .catch((error: unknown) => report(error, args))
+  .then((status) => process.exit(status));
