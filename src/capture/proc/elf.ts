@@ -17,14 +17,14 @@ const DT_STRSZ = 10;
 
 const LAYOUTS = {
   32: {
-    header: { machine: 18, segments: 28, sections: 32, segmentCount: 44, sectionCount: 48 },
-    segment: { bytes: 32, flags: 24, address: 8, offset: 4, size: 20 },
+    header: { type: 16, machine: 18, segments: 28, sections: 32, segmentCount: 44, sectionCount: 48 },
+    segment: { bytes: 32, flags: 24, address: 8, offset: 4, fileSize: 16, size: 20 },
     section: { bytes: 40, type: 4, offset: 16, size: 20, link: 24 },
     symbol: { bytes: 16, value: 4, size: 8, info: 12, section: 14 },
   },
   64: {
-    header: { machine: 18, segments: 32, sections: 40, segmentCount: 56, sectionCount: 60 },
-    segment: { bytes: 56, flags: 4, address: 16, offset: 8, size: 40 },
+    header: { type: 16, machine: 18, segments: 32, sections: 40, segmentCount: 56, sectionCount: 60 },
+    segment: { bytes: 56, flags: 4, address: 16, offset: 8, fileSize: 32, size: 40 },
     section: { bytes: 64, type: 4, offset: 24, size: 32, link: 40 },
     symbol: { bytes: 24, value: 8, size: 16, info: 4, section: 6 },
   },
@@ -41,11 +41,12 @@ export interface SymbolTable {
   names: Span;
 }
 
-interface Segment {
+export interface Segment {
   type: number;
   flags: number;
   address: number;
   offset: number;
+  fileSize: number;
   size: number;
 }
 
@@ -54,8 +55,9 @@ export class Elf {
   readonly bits: 32 | 64;
   readonly byteOrder: 'little' | 'big';
   readonly layout: (typeof LAYOUTS)[32 | 64];
+  readonly type: number;
   readonly machine: number;
-  private readonly segments: Segment[];
+  readonly segments: Segment[];
 
   static from(firstPage: Buffer): Elf | null {
     return firstPage.length >= 64 && firstPage.toString('latin1', 0, 4) === MAGIC ? new Elf(firstPage) : null;
@@ -66,6 +68,7 @@ export class Elf {
     this.byteOrder = firstPage[5] === 2 ? 'big' : 'little';
     this.layout = LAYOUTS[this.bits];
     const { header, segment } = this.layout;
+    this.type = this.half(firstPage, header.type);
     this.machine = this.half(firstPage, header.machine);
     const table = firstPage.subarray(this.long(firstPage, header.segments));
     this.segments = records(table, segment.bytes)
@@ -75,6 +78,7 @@ export class Elf {
         flags: this.word(entry, segment.flags),
         address: this.long(entry, segment.address),
         offset: this.long(entry, segment.offset),
+        fileSize: this.long(entry, segment.fileSize),
         size: this.long(entry, segment.size),
       }));
   }

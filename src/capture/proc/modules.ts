@@ -54,6 +54,10 @@ export class Module {
     return new Map([...found].map(([name, address]) => [name, address + this.bias]));
   }
 
+  get hasSymbols(): boolean {
+    return this.remember('symbols', () => this.withTable(() => true) ?? false);
+  }
+
   textAt(address: number): string {
     return this.read(address, LONGEST_TEXT).toString('latin1').replace(/\0.*/s, '');
   }

@@ -24,7 +24,7 @@ export interface Task {
   status?: Status;
 }
 
-function listTids(pid: number): number[] {
+export function listTids(pid: number): number[] {
   return unlessGone(() => readdirSync(`/proc/${pid}/task`).map(Number)) ?? [];
 }
 
