@@ -30,6 +30,10 @@ AGGREGATES = (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION)
 REFERENCES = (gdb.TYPE_CODE_REF, gdb.TYPE_CODE_RVALUE_REF)
 
 
+def pointer_size() -> int:
+    return gdb.Value(0).type.pointer().sizeof
+
+
 def data_members(type_: gdb.Type) -> list[gdb.Field]:
     """The members and base classes at a fixed place: neither static members nor virtual bases."""
     return [field for field in type_.fields() if getattr(field, "bitpos", None) is not None]
@@ -37,10 +41,16 @@ def data_members(type_: gdb.Type) -> list[gdb.Field]:
 
 def _is_libcs(type_: gdb.Type) -> bool:
     """Programs define their own `mtx_t`, `sem_t` and `once_flag`. libc's have only reserved names inside."""
-    type_ = type_.strip_typedefs()
-    if type_.code not in AGGREGATES:
-        return type_.code == gdb.TYPE_CODE_INT and type_.sizeof == 4
-    return bool(type_.fields()) and all((field.name or "").startswith("__") for field in type_.fields())
+    inside = type_.strip_typedefs()
+    if inside.code in AGGREGATES:
+        return bool(inside.fields()) and all((field.name or "").startswith("__") for field in inside.fields())
+    if inside.code != gdb.TYPE_CODE_INT or inside.sizeof != 4:
+        return False
+    if type_.name == "once_flag":
+        from .target import current_target
+
+        return current_target().facts["libc"] == "musl"
+    return type_.name in ("pthread_once_t", "pthread_spinlock_t")
 
 
 def _wrapped_kind(type_: gdb.Type) -> str | None:
@@ -58,9 +68,7 @@ def lock_kind(type_: gdb.Type) -> str | None:
     while True:
         name = type_.name
         if name in LOCKS and _is_libcs(type_):
-            # A plain integer is a lock only under POSIX's own names.
-            if name.startswith("pthread_") or type_.strip_typedefs().code in AGGREGATES:
-                return LOCKS[name]
+            return LOCKS[name]
         if name in WRAPPERS:
             return _wrapped_kind(type_)
         if type_.code != gdb.TYPE_CODE_TYPEDEF:

@@ -6,7 +6,7 @@ from typing import Callable
 from .cond import decode_cond
 from .counters import decode_barrier, decode_once, decode_semaphore, decode_spinlock
 from .mutex import decode_mutex
-from .platform import Platform, State, Struct
+from .platform import Platform, State, Struct, current_platform
 from .rwlock import decode_rwlock
 
 _DECODERS: dict[str, Callable[[Struct], State]] = {
@@ -37,3 +37,9 @@ def decode_lock(kind: str, data: bytes, platform: Platform) -> State | None:
     first, *others = [lock for lock in readings if _sense(lock) == best]
     agreed = {name: value for name, value in first.items() if all(other.get(name, ...) == value for other in others)}
     return {"state": None, **agreed}
+
+
+def could_be(kind: str, data: bytes) -> bool:
+    """False only if the bytes are known to be no such lock."""
+    structs = current_platform().structs(kind, data)
+    return not structs or any(is_valid(_DECODERS[kind](struct)) for struct in structs)

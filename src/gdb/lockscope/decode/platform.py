@@ -6,6 +6,8 @@ import re
 from typing import Any, Dict
 
 from .. import DATA_FILES
+from ..lifetime import per_program
+from ..target import current_target
 
 State = Dict[str, Any]
 
@@ -69,3 +71,6 @@ class Platform:
     def structs(self, structure: str, data: bytes) -> list[Struct]:
         """One for each layout that the structure may have here: several when vendors backported one."""
         return [Struct(layout, data, self.byte_order) for layout in self.layouts[structure] if layout.size <= len(data)]
+
+
+current_platform = per_program(lambda: Platform(current_target().facts))

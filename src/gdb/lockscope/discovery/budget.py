@@ -4,7 +4,7 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from .. import cancellation
+from ..interruption import give_way
 
 _RAISE = {
     "maxLocks": "--max-locks",
@@ -21,7 +21,7 @@ class Allowance:
         self._deadline = deadline
 
     def spent(self) -> bool:
-        cancellation.check()
+        give_way()
         return time.thread_time() > self._end or time.monotonic() > self._deadline
 
 
@@ -39,7 +39,7 @@ class Budget:
 
     def out_of_time(self, share: float = 1.0) -> bool:
         """Whether that share of the time has passed. The caller then stops, so it is warned of."""
-        cancellation.check()
+        give_way()
         if time.monotonic() < self._start + self.seconds * share:
             return False
         self.warn("The search for locks ran out of its %g s, so some may be missing or unnamed." % self.seconds,
@@ -47,4 +47,4 @@ class Budget:
         return True
 
     def warn(self, what: str, limit: str) -> None:
-        self.warnings[what] = "%s Raise %s (the setting lockscope.limits.%s) to see more." % (what, _RAISE[limit], limit)
+        self.warnings[what] = "%s Raise the limit with %s or lockscope.limits.%s." % (what, _RAISE[limit], limit)

@@ -1,19 +1,17 @@
 """Where locks, and pointers that may lead to locks, sit inside a type. Worked out once for each type."""
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Iterator, Tuple
+from typing import Iterator, Optional, Tuple
 
 import gdb
 
 from ..locktypes import AGGREGATES, REFERENCES, data_members, lock_kind
 from .budget import Allowance
-from .modules import is_runtime
-
-if TYPE_CHECKING:
-    from .heap import Heap
+from .heap import Heap
+from .runtime import is_runtime
 
 # Where a link leads: the address, the path, and the length if it is an array.
-Target = Tuple[int, str, "int | None"]
+Target = Tuple[int, str, Optional[int]]
 
 
 class Shape:
@@ -30,10 +28,21 @@ class Shape:
     def is_empty(self) -> bool:
         return not (self.locks or self.arrays or self.links)
 
+    def has_links(self) -> bool:
+        return bool(self.links) or any(item.has_links() for _, _, item, _ in self.arrays)
+
+    def is_open_ended(self) -> bool:
+        return any(not length for _, _, _, length in self.arrays)
+
     def embed(self, offset: int, prefix: str, part: Shape) -> None:
         self.locks += [(offset + at, prefix + text, kind, size) for at, text, kind, size in part.locks]
         self.arrays += [(offset + at, prefix + text, item, length) for at, text, item, length in part.arrays]
         self.links += [(offset + at, prefix + text, link) for at, text, link in part.links]
+
+
+NOTHING = Shape(0)
+NOTHING.leads_to_lock = False
+_NOT_LOOKED_AT = Shape(0)
 
 
 class Link:
@@ -48,7 +57,7 @@ class Link:
 
     def __init__(self, target_type: gdb.Type) -> None:
         self.target_type = target_type
-        self.target: Shape | None = None
+        self.target = _NOT_LOOKED_AT
 
     def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
         yield heap.word(address), path, None
@@ -92,14 +101,12 @@ def _is_padding(field: gdb.Field) -> bool:
 class Shapes:
     def __init__(self) -> None:
         self._known: dict[object, Shape] = {}
-        self._nothing = Shape(0)
-        self._nothing.leads_to_lock = False
 
     def of(self, type_: gdb.Type) -> Shape:
         try:
             return self._of(type_)
         except (gdb.error, RuntimeError):
-            return self._nothing
+            return NOTHING
 
     def _of(self, declared: gdb.Type) -> Shape:
         kind = lock_kind(declared)
@@ -114,7 +121,7 @@ class Shapes:
         if code == gdb.TYPE_CODE_ARRAY:
             return self.array_of(type_.target(), type_.sizeof)
         if code not in AGGREGATES:
-            return self._nothing
+            return NOTHING
         name = type_.name or declared.name
         if name is None:
             return self._of_aggregate(type_)
@@ -127,31 +134,31 @@ class Shapes:
     def _of_pointer(self, type_: gdb.Type) -> Shape:
         target = type_.target()
         if target.code not in AGGREGATES + (gdb.TYPE_CODE_TYPEDEF, gdb.TYPE_CODE_PTR, gdb.TYPE_CODE_ARRAY):
-            return self._nothing
+            return NOTHING
         return linking(type_.sizeof, (Pointer if type_.code == gdb.TYPE_CODE_PTR else Link)(target))
 
     def array_of(self, item_type: gdb.Type, size: int) -> Shape:
         item = self.of(item_type)
         if item.is_empty() or not item.size:
-            return self._nothing
+            return NOTHING
         shape = Shape(size, item.alignment)
         shape.arrays.append((0, "", item, size // item.size))
         return shape
 
     def _of_aggregate(self, type_: gdb.Type) -> Shape:
         if type_.objfile is not None and is_runtime(type_.objfile):
-            return self._nothing
+            return NOTHING
         if (type_.name or "").startswith(("std::", "__gnu_cxx::")):
             from .standard import standard_shape
 
-            return standard_shape(self, type_) or self._nothing
+            return standard_shape(self, type_) or NOTHING
         shape = Shape(type_.sizeof, 4)
         members = data_members(type_)
         if type_.code == gdb.TYPE_CODE_UNION:
             # Nothing says which member of a union is in use, unless the others only pad it.
             members = [field for field in members if not _is_padding(field)]
             if len(members) > 1:
-                return self._nothing
+                return NOTHING
         for field in members:
             if not field.bitsize and not field.artificial:
                 named = field.name and not field.is_base_class
@@ -176,9 +183,9 @@ class Shapes:
             if shape.leads_to_lock is not None:
                 continue
             for _, _, link in shape.links:
-                if link.target is None:
+                if link.target is _NOT_LOOKED_AT:
                     complete = complete and not allowance.spent()
-                    link.target = self.of(link.target_type) if complete else self._nothing
+                    link.target = self.of(link.target_type) if complete else NOTHING
             for child in [part[2] for part in shape.arrays] + [part[2].target for part in shape.links]:
                 if child not in parents:
                     shapes.append(child)

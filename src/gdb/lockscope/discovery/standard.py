@@ -5,7 +5,7 @@ from typing import Callable, Iterator
 
 import gdb
 
-from ..locktypes import data_members
+from ..locktypes import data_members, pointer_size
 from .heap import Heap
 from .paths import element, extend
 from .shapes import Link, Shape, Shapes, Target, linking
@@ -126,7 +126,7 @@ def _smart_pointer(type_: gdb.Type, offset: int) -> Shape:
 
 def _unique_ptr(_: Shapes, type_: gdb.Type) -> Shape:
     # The pointer comes last in the tuple, after a deleter that has any state.
-    return _smart_pointer(type_, type_.sizeof - gdb.lookup_type("char").pointer().sizeof)
+    return _smart_pointer(type_, type_.sizeof - pointer_size())
 
 
 def _pointer_in(member: str, text: str, star: str = "*", obscure: bool = False) -> Callable[[Shapes, gdb.Type], Shape]:

@@ -10,11 +10,13 @@ from typing import Iterator
 
 import gdb
 
+from ..symbols import run
 from .budget import Allowance, Budget
-from .modules import Sections, is_runtime, is_users
 from .paths import as_written, function_name
+from .runtime import is_runtime, is_users, path_of
+from .sections import Sections
 from .shapes import Shape, Shapes
-from .symbols import Listed, SymbolTable
+from .symbol_table import Listed, SymbolTable
 
 _PROMISING = re.compile(r"(?<![bc])lock|mutex|mtx|cond|sem(a|_|$)|barrier|once", re.IGNORECASE)
 # For each second that discovery may take: how many variables a file may have for all of them to be looked up, and how
@@ -52,7 +54,7 @@ class Statics:
     def read_program(self, sections: Sections, budget: Budget) -> None:
         allowance = budget.allowance(0.3)
         for objfile in gdb.objfiles():
-            size = 1 if sections.debug_sizes is None else sections.debug_sizes.get(objfile.filename or "", 0)
+            size = 1 if sections.debug_sizes is None else sections.debug_sizes.get(path_of(objfile), 0)
             if is_runtime(objfile) or not size:
                 continue
             if size > _DEBUG_BYTES_A_SECOND * budget.seconds or allowance.spent():
@@ -81,6 +83,10 @@ class Statics:
 
     def read_definition(self, objfile: gdb.Objfile, name: str) -> None:
         symbol = objfile.lookup_global_symbol(name) or objfile.lookup_static_symbol(name)
+        if symbol is not None and symbol.addr_class == gdb.SYMBOL_LOC_UNRESOLVED:
+            # gdb stops at an `extern` declaration that it has already read. A search makes it read the definition.
+            run("info variables -q -n ^%s$" % name)
+            symbol = objfile.lookup_global_symbol(name)
         if symbol is not None:
             self.read_file(symbol.symtab)
 
@@ -100,23 +106,27 @@ class Statics:
             function = function_of(_block_at(address))
             if function is not None and is_users(function.symtab):
                 self.read_file(function.symtab)
-                self._read_functions(function.symtab)
+                self._read_functions(gdb.find_pc_line(address))
 
     def read_file(self, symtab: gdb.Symtab) -> None:
         """Takes in the variables of the compilation unit that the file is a part of."""
         unit = symtab.global_block()
-        key = (symtab.objfile.filename, unit.start, unit.end, unit.start == unit.end and symtab.filename)
+        key = (path_of(symtab.objfile), unit.start, unit.end, unit.start == unit.end and path_of(symtab))
         if key not in self._read:
             self._read.add(key)
             self.read_block(unit)
             self.read_block(symtab.static_block())
 
-    def _read_functions(self, symtab: gdb.Symtab) -> None:
+    def _read_functions(self, place: gdb.Symtab_and_line) -> None:
         """Python cannot list a function's inner blocks, but every one of them has a line."""
-        key = (symtab.objfile.filename, symtab.global_block().start, symtab.filename)
+        # Listing the lines of a file that has none crashes gdb.
+        if not place.line:
+            return
+        symtab = place.symtab
+        key = (path_of(symtab.objfile), symtab.global_block().start, path_of(symtab))
         if key not in self._read:
             self._read.add(key)
-            for pc in {line.pc for line in symtab.linetable() or ()}:
+            for pc in {line.pc for line in symtab.linetable()}:
                 for block in _local_blocks(_block_at(pc)):
                     self.read_block(block)
 
@@ -146,7 +156,7 @@ class Statics:
                 self.variables.append(Variable(symbol, shape, function, address))
 
     def _add_thread_local(self, symbol: gdb.Symbol, function: gdb.Symbol | None) -> None:
-        key = (symbol.name, symbol.symtab.filename, symbol.line)
+        key = (symbol.name, path_of(symbol.symtab), symbol.line)
         if key not in self._thread_local_keys:
             self._thread_local_keys.add(key)
             shape = self._shapes.of(symbol.type)

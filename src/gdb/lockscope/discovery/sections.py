@@ -1,31 +1,15 @@
-"""Tells the user's code from the C and C++ runtime, and reads what gdb knows of each loaded file."""
+"""Where each loaded file's sections lie, and how much debug info it has."""
 from __future__ import annotations
 
-import os.path
 import re
 from bisect import bisect_right
 
 import gdb
 
-_RUNTIME = re.compile(
-    r"(ld|ld64|ld-linux.*|ld-musl.*|libc|libc\.musl.*|libm|libpthread|librt|libdl|libanl|libutil|libresolv|libnsl"
-    r"|libnss_\w+|libstdc\+\+|libgcc_s|libatomic|lib[atl]san|libubsan)(-[\d.]+)?\.so"
-)
-_SYSTEM_SOURCE = re.compile(r"^/usr/(include|lib/gcc)/|/include/c\+\+/|/libstdc\+\+-v3/|/libgcc/")
+from ..symbols import run
+
 _FILE_HEADING = re.compile(r"`(.*)', file type")
 _SECTION = re.compile(r"(0x\w+)->(0x\w+) at 0x\w+: (\S+) (.*)")
-
-
-def is_runtime(objfile: gdb.Objfile) -> bool:
-    return bool(_RUNTIME.match(os.path.basename((objfile.owner or objfile).filename or "")))
-
-
-def is_users(symtab: gdb.Symtab | None) -> bool:
-    if symtab is None or is_runtime(symtab.objfile) or _SYSTEM_SOURCE.search(symtab.filename):
-        return False
-    # In a static program only their compiler flags tell glibc's and musl's files from the user's.
-    flags = symtab.producer or ""
-    return not ("-frounding-math" in flags and ("-fgnu89-inline" in flags or "-ffreestanding" in flags))
 
 
 class Sections:
@@ -35,13 +19,13 @@ class Sections:
         self._loaded: list[tuple[int, int, bool]] = []
         every_file = "ALLOBJ" if gdb.VERSION.startswith("10.") else "-all-objects"
         file = ""
-        for line in gdb.execute("maint info sections " + every_file, to_string=True).splitlines():
+        for line in run("maint info sections " + every_file).partition("Core file:")[0].splitlines():
             section = _SECTION.search(line)
             heading = None if section else _FILE_HEADING.search(line)
             if heading:
                 file = heading.group(1)
             elif section:
-                self._add(file, int(section.group(1), 16), int(section.group(2), 16), *section.group(3, 4))
+                self._add(file, int(section[1], 16), int(section[2], 16), section[3], section[4])
         self._loaded.sort()
 
     def _add(self, file: str, start: int, end: int, name: str, flags: str) -> None:

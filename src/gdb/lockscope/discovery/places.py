@@ -1,0 +1,78 @@
+"""For each place in the code, the locals and arguments that may lead to locks."""
+from __future__ import annotations
+
+from typing import Iterator
+
+import gdb
+
+from .evidence import CERTAIN, DOUBTFUL
+from .found import LOCAL, OBSCURE
+from .runtime import is_users
+from .shapes import Shape, Shapes
+from .statics import Statics, Variable, function_of
+from .walk import Route
+
+_WITHOUT_A_PLACE = (gdb.SYMBOL_LOC_OPTIMIZED_OUT, gdb.SYMBOL_LOC_CONST, gdb.SYMBOL_LOC_CONST_BYTES)
+
+
+class Local(Variable):
+    def __init__(self, symbol: gdb.Symbol, shape: Shape, function: gdb.Symbol, line: int) -> None:
+        super().__init__(symbol, shape, function)
+        # Until the line of its declaration has run, a variable holds what an earlier call left on the stack.
+        is_live = symbol.is_argument or symbol.line < line
+        # The compiler's own variables, such as a range-for's, have reserved names.
+        start = OBSCURE if self.name.startswith("__") else LOCAL
+        self.route = Route((start, 0), self.scope, CERTAIN if is_live else DOUBTFUL)
+
+
+def frames(limit: int) -> Iterator[gdb.Frame]:
+    """Those of the selected thread, as far as they can be unwound."""
+    try:
+        frame = gdb.newest_frame()
+        for level in range(limit):
+            frame = frame.older() if level else frame
+            if frame is None:
+                return
+            yield frame
+    except gdb.error:
+        return
+
+
+class Places:
+    def __init__(self, statics: Statics, shapes: Shapes) -> None:
+        self._statics, self._shapes = statics, shapes
+        self._known: dict[tuple[int, int, bool], list[Local]] = {}
+
+    def of_selected_thread(self, limit: int) -> list[tuple[int, Local]]:
+        """With the level of each one's frame."""
+        variables: list[tuple[int, Local]] = []
+        inlined_below = 0
+        for level, frame in enumerate(frames(limit)):
+            # A caller's pc is a return address, and stands for the instruction before it.
+            key = (frame.pc(), inlined_below, level > inlined_below)
+            if key not in self._known:
+                self._known[key] = self._locals_of(frame)
+            variables += [(level, local) for local in self._known[key]]
+            inlined_below = inlined_below + 1 if frame.type() == gdb.INLINE_FRAME else 0
+        return variables
+
+    def _locals_of(self, frame: gdb.Frame) -> list[Local]:
+        try:
+            block: gdb.Block | None = frame.block()
+        except RuntimeError:
+            return []
+        function = function_of(block)
+        if function is None or not is_users(function.symtab):
+            return []
+        self._statics.read_file(function.symtab)
+        line = frame.find_sal().line
+        variables: list[Local] = []
+        while block is not None:
+            self._statics.read_block(block)
+            for symbol in block:
+                if symbol.needs_frame and symbol.name and symbol.addr_class not in _WITHOUT_A_PLACE:
+                    shape = self._shapes.of(symbol.type)
+                    if not shape.is_empty():
+                        variables.append(Local(symbol, shape, function, line))
+            block = None if block.function else block.superblock
+        return variables

@@ -1,0 +1,31 @@
+"""Tells the user's code from the C and C++ runtime, whose own locks are not listed."""
+from __future__ import annotations
+
+import re
+
+import gdb
+
+from ..modules import file_name
+from ..symbols import text_from
+
+_RUNTIME = re.compile(
+    r"(ld|ld64|ld-linux.*|ld-musl.*|libc|libc\.musl.*|libm|libpthread|librt|libdl|libanl|libutil|libresolv|libnsl"
+    r"|libnss_\w+|libstdc\+\+|libgcc_s|libatomic|lib[atl]san|libubsan)(-[\d.]+)?\.so"
+)
+_SYSTEM_SOURCE = re.compile(r"^/usr/(include|lib/gcc)/|/include/c\+\+/|/libstdc\+\+-v3/|/libgcc/")
+
+
+def path_of(file: gdb.Objfile | gdb.Symtab) -> str:
+    return text_from(lambda: file.filename) or ""
+
+
+def is_runtime(objfile: gdb.Objfile) -> bool:
+    return bool(_RUNTIME.match(file_name(path_of(objfile.owner or objfile))))
+
+
+def is_users(symtab: gdb.Symtab) -> bool:
+    if is_runtime(symtab.objfile) or _SYSTEM_SOURCE.search(path_of(symtab)):
+        return False
+    # In a static program only their compiler flags tell glibc's and musl's files from the user's.
+    flags = text_from(lambda: symtab.producer) or ""
+    return not ("-frounding-math" in flags and ("-fgnu89-inline" in flags or "-ffreestanding" in flags))

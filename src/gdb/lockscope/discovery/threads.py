@@ -1,0 +1,80 @@
+"""Walks from the threads' own variables, and visits as few threads as it can."""
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import gdb
+
+from ..locktypes import REFERENCES
+from .budget import Budget
+from .evidence import CERTAIN, UNSURE
+from .found import THREAD_LOCAL, Found
+from .places import Local, frames
+from .statics import Variable
+from .walk import Route, Walk
+
+# Of many threads with equal stacks, the rest are skipped once this many in a row have added no lock.
+_BARREN_THREADS = 24
+# Of those that do add locks, one is visited for every so many locks that may be listed.
+_LOCKS_A_THREAD = 100
+
+
+class Group(NamedTuple):
+    """Threads with equal stacks, and the variables in them that lead to locks, by frame level."""
+
+    threads: list[gdb.InferiorThread]
+    variables: list[tuple[int, Local]]
+
+
+class ThreadWalk:
+    def __init__(self, walk: Walk, found: Found, budget: Budget, thread_locals: list[Variable]) -> None:
+        self._walk, self._found, self._budget, self._thread_locals = walk, found, budget, thread_locals
+
+    def visit(self, group: Group, awaited: dict[int, int]) -> None:
+        """`awaited` is the address that each waiting thread waits for."""
+        if not group.variables and not self._thread_locals:
+            return
+        most = max(2 * _BARREN_THREADS, self._budget.max_locks // _LOCKS_A_THREAD)
+        barren = 0
+        for position, thread in enumerate(group.threads):
+            if barren >= 2 * _BARREN_THREADS or self._budget.out_of_time():
+                return
+            if awaited.get(thread.global_num) not in self._found.unnamed:
+                if barren >= _BARREN_THREADS:
+                    continue
+                if position >= most:
+                    self._budget.warn("Of threads with equal stacks, only the first %d were searched for locks that "
+                                      "no thread waits for." % most, "maxLocks")
+                    continue
+            count = len(self._found)
+            thread.switch()
+            self._visit_selected(group.variables)
+            barren = barren + 1 if len(self._found) == count else 0
+
+    def _visit_selected(self, variables: list[tuple[int, Local]]) -> None:
+        stack = list(frames(variables[-1][0] + 1 if variables else 1))
+        for variable in self._thread_locals if stack else ():
+            self._visit_value(variable, stack[0], Route((THREAD_LOCAL, 0), variable.scope, CERTAIN))
+        # An outer function knows more of what an object is than the helpers that it passes the object to.
+        for level, local in sorted(variables, key=lambda variable: -variable[0]):
+            if level < len(stack):
+                self._visit_value(local, stack[level], local.route)
+        self._walk.spread()
+
+    def _visit_value(self, variable: Variable, frame: gdb.Frame, route: Route) -> None:
+        try:
+            value = variable.symbol.value(frame)
+            code = value.type.strip_typedefs().code
+            if code in REFERENCES:
+                target = (int(value.referenced_value().address), variable.name, None)
+            elif code == gdb.TYPE_CODE_PTR:
+                target = (int(value), "*" + variable.name, None)
+                # An optimiser says where a pointer has a value. Without one it has its stack slot from the start.
+                if isinstance(variable, Local) and not variable.symbol.is_argument and value.address is not None:
+                    route = Route(route.rank, route.scope, max(route.trust, UNSURE))
+            else:
+                self._walk.visit(int(value.address), variable.shape, variable.name, route)
+                return
+        except (gdb.error, TypeError):
+            return  # It is optimised out here, or this thread has no copy of the thread-local.
+        self._walk.follow(variable.shape.links[0][2], [target], route)
