@@ -8,8 +8,8 @@ import { EXIT, type CommandName } from './usage';
 /** Each gives its exit status. Loaded on demand, since `check` takes little longer than Node takes to start. */
 const COMMANDS: Record<CommandName, () => Promise<(args: Arguments) => Promise<number>>> = {
   dump: async () => (await import('./dump')).dump,
-  run: () => Promise.reject(new LockscopeError('run is not available yet.')),
-  check: () => Promise.reject(new LockscopeError('check is not available yet.')),
+  run: async () => (await import('./run/run')).run,
+  check: async () => (await import('./check')).check,
   show: async () => (await import('./show')).show,
   gdbinit: async () => (await import('./gdbinit')).gdbinit,
 };
