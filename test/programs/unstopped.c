@@ -66,6 +66,12 @@ int main(int argc, char **argv) {
     asleep(cast("waiter", take_first, NULL));
     cast("churn", churn, NULL);
   }
+  if (!strcmp(scene, "overwritten")) {
+    memset(&first, 0x5a, sizeof first);
+    first.__data.__kind = 0;
+    asleep(cast("waiter", take_first, NULL));
+    memset(&first, 0x5a, sizeof first);
+  }
   if (!strcmp(scene, "held")) {
     cast("owner", take_first, &first);
     rendezvous(&holding, 2);

@@ -4,14 +4,12 @@ import type { CaptureSource, DiscoveryRequest } from '../source';
 import { demangle } from './demangle';
 import { Modules, type ModuleMemory } from './modules';
 import { openAddressSpace, type AddressSpace } from './space';
+import { assignStacks } from './stacks';
 import { describeTarget } from './target';
 import type { Task } from './tasks';
 
-/** The index of the empty stack: the kernel gives no registers of a thread that runs. */
-const NO_STACK = 0;
-
 export function capturedThread({ tid, status, syscall }: Task): CapturedThread {
-  const thread: CapturedThread = { tid, name: status?.name ?? null, registers: {}, stack: NO_STACK };
+  const thread: CapturedThread = { tid, name: status?.name ?? null, registers: {}, stack: 0 };
   if (status?.innerTid !== undefined && status.innerTid !== tid) thread.innerTid = status.innerTid;
   const [number, ...values] = syscall.trimEnd().split(' ');
   const [sp, pc] = values.splice(-2) as Address[];
@@ -38,21 +36,9 @@ export class ProcSource implements CaptureSource {
 
   async threads(): Promise<ProcessFacts> {
     const threads = this.tasks.map(capturedThread);
-    const pcs = [...new Set(threads.flatMap(({ registers }) => registers.pc ?? []))];
-    const places = this.modules.locate(pcs.map(Number));
-    const stacks = pcs.map((pc) => {
-      const place = places.get(Number(pc));
-      return [{ pc, function: place?.symbol && demangle(place.symbol.name), module: place?.module.name }];
-    });
-    const stackOf = new Map(pcs.map((pc, index) => [pc, index + 1]));
-    for (const thread of threads) thread.stack = (thread.registers.pc && stackOf.get(thread.registers.pc)) ?? NO_STACK;
-    return {
-      target: describeTarget(this.pid, this.modules),
-      threads,
-      stacks: [[], ...stacks],
-      allThreads: this.allThreads,
-      warnings: [],
-    };
+    const target = describeTarget(this.pid, this.modules);
+    const stacks = assignStacks(threads, target.arch, this.modules, this.space.read);
+    return { target, threads, stacks, allThreads: this.allThreads, warnings: [] };
   }
 
   async read(ranges: MemoryRange[]): Promise<MemoryBlock[]> {

@@ -3,6 +3,7 @@ import type { Elf, SymbolTable } from './elf';
 const STT_OBJECT = 1;
 const STT_FUNC = 2;
 const STT_GNU_IFUNC = 10;
+const STB_LOCAL = 0;
 const EM_ARM = 40;
 const LONGEST_NAME = 1024;
 
@@ -10,18 +11,24 @@ export interface ElfSymbol {
   name: string;
   start: number;
   size: number;
+  local: boolean;
 }
 
-function eachSymbol(elf: Elf, table: SymbolTable, visit: (name: number, start: number, size: number) => void): void {
+function eachSymbol(
+  elf: Elf,
+  table: SymbolTable,
+  visit: (name: number, start: number, size: number, local: boolean) => void,
+): void {
   const layout = elf.layout.symbol;
   const bytes = table.read(table.symbols.position, table.symbols.size);
   for (let at = 0; at + layout.bytes <= bytes.length; at += layout.bytes) {
-    const type = (bytes[at + layout.info] ?? 0) & 15;
+    const info = bytes[at + layout.info] ?? 0;
+    const type = info & 15;
     if (type !== STT_OBJECT && type !== STT_FUNC && type !== STT_GNU_IFUNC) continue;
     if (elf.half(bytes, at + layout.section) === 0) continue;
     const value = elf.long(bytes, at + layout.value);
     const thumbBit = elf.machine === EM_ARM && type !== STT_OBJECT ? value % 2 : 0;
-    visit(elf.word(bytes, at), value - thumbBit, elf.long(bytes, at + layout.size));
+    visit(elf.word(bytes, at), value - thumbBit, elf.long(bytes, at + layout.size), info >> 4 === STB_LOCAL);
   }
 }
 
@@ -34,11 +41,16 @@ function nameAt(table: SymbolTable, offset: number): string {
 
 /** The innermost symbol, and of its aliases the one that a user would write. */
 function isBetter(symbol: ElfSymbol, other: ElfSymbol | undefined): boolean {
-  const underscores = ({ name }: ElfSymbol): number => name.search(/[^_]|$/);
   if (!other) return true;
-  return (
-    (symbol.size - other.size || underscores(symbol) - underscores(other) || symbol.name.length - other.name.length) < 0
-  );
+  const faults = ({ size, local, name }: ElfSymbol): number[] => [
+    size,
+    Number(local),
+    name.search(/[^_]|$/),
+    name.length,
+  ];
+  const others = faults(other);
+  const differences = faults(symbol).map((fault, index) => fault - (others[index] ?? 0));
+  return (differences.find(Boolean) ?? 0) < 0;
 }
 
 function firstAtOrAbove(sorted: number[], value: number): number {
@@ -55,12 +67,12 @@ function firstAtOrAbove(sorted: number[], value: number): number {
 export function symbolsCovering(elf: Elf, table: SymbolTable, addresses: number[]): Map<number, ElfSymbol> {
   const sorted = addresses.toSorted((a, b) => a - b);
   const found = new Map<number, ElfSymbol>();
-  eachSymbol(elf, table, (name, start, size) => {
+  eachSymbol(elf, table, (name, start, size, local) => {
     let symbol: ElfSymbol | undefined;
     for (let index = firstAtOrAbove(sorted, start); index < sorted.length; index++) {
       const address = sorted[index] ?? Infinity;
       if (address >= start + size) break;
-      symbol ??= { name: nameAt(table, name), start, size };
+      symbol ??= { name: nameAt(table, name), start, size, local };
       if (symbol.name && isBetter(symbol, found.get(address))) found.set(address, symbol);
     }
   });

@@ -83,6 +83,11 @@ describe('checking a process through /proc', () => {
       assert.deepEqual(findingsOf(await check(pid)), ['deadlock: printer, unstopped']);
     }));
 
+  it('knows from its caller that a wait on overwritten bytes is for a mutex', () =>
+    withScene(['overwritten'], async ({ pid }) => {
+      assert.deepEqual(findingsOf(await check(pid)), ['invalid-lock: waiter']);
+    }));
+
   it('finds an abandoned lock while other threads come and go', () =>
     withScene(['abandoned'], async ({ pid }) => {
       for (let round = 0; round < 20; round++) assert.deepEqual(findingsOf(await check(pid)), ['abandoned: waiter']);
