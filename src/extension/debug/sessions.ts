@@ -1,42 +1,32 @@
+import { join } from 'node:path';
 import * as vscode from 'vscode';
-import type { Located } from '../../capture/agent';
+import { AGENT_FILE } from '../../capture/agent';
+import { Debuggee } from '../../capture/dap/debuggee';
+import { OWN_TYPE } from '../../capture/dap/link';
 import type { SessionState } from '../../capture/dap/state';
-import type { Lock } from '../../model/lock';
-import type { Snapshot } from '../../model/snapshot';
+import { log } from '../log';
+import { readSettings } from '../settings';
 
 export type { SessionState };
 
+const KNOWN_TYPES = [OWN_TYPE, 'cppdbg', 'gdb', 'gdbtarget', 'cortex-debug', 'lldb-dap', 'lldb'];
+
 /** One debug session as Lockscope sees it. Whatever fails rejects with a LockscopeError. */
-export interface TrackedSession {
+export type TrackedSession = Omit<Debuggee, 'traffic' | 'captureIfWanted' | 'dispose'> & {
   readonly session: vscode.DebugSession;
-  readonly state: SessionState;
-  /** The debuggee's id, when it is a live process on the machine that the extension runs on. */
-  readonly localPid: number | undefined;
-  /** The expressions that Watch lock has pinned. */
-  readonly pinned: readonly string[];
-  /** The snapshot of the present stop. `again` captures anew even if there is one. Rejects while the program runs. */
-  capture(options?: { again?: boolean; signal?: AbortSignal }): Promise<Snapshot>;
-  /** Pauses if need be, captures, and resumes if it paused. */
-  dump(signal?: AbortSignal): Promise<Snapshot>;
-  /** Resolves once the program has stopped. */
-  pause(): Promise<void>;
-  /** The lock that an expression is or points to in the focused frame. Null for anything else, and while running. */
-  locate(expression: string): Promise<Located | null>;
-  /** Lists the lock that the expression leads to, under that name, in this and later snapshots. */
-  pin(expression: string): Promise<void>;
-  unpin(expression: string): void;
-  /** Sets a watchpoint on the lock, or removes the one that it has. Resolves to whether it now has one. */
-  toggleBreakOnChange(lock: Lock): Promise<boolean>;
-  breaksOnChange(lock: Lock): boolean;
-  /** Makes the thread the focused one in Call Stack. False where the adapter offers no way. */
-  focusThread(tid: number): Promise<boolean>;
-}
+};
 
 /** Follows every debug session of a native debugger. */
 export class DebugSessions implements vscode.Disposable {
-  private readonly tracked = new Map<string, TrackedSession>();
+  private readonly tracked = new Map<string, Debuggee & TrackedSession>();
   private readonly changed = new vscode.EventEmitter<TrackedSession | undefined>();
-  private demands = 0;
+  private readonly demands = new Set<vscode.Disposable>();
+  private readonly subscriptions = vscode.Disposable.from(
+    this.changed,
+    vscode.debug.registerDebugAdapterTrackerFactory('*', { createDebugAdapterTracker: (each) => this.track(each) }),
+    vscode.debug.onDidTerminateDebugSession((session) => this.forget(session)),
+    vscode.debug.onDidChangeActiveDebugSession(() => this.activeChanged()),
+  );
 
   /** Fires with a session whose state or pid changed, and with `active` when that changes or a session ends. */
   readonly onDidChange = this.changed.event;
@@ -52,11 +42,58 @@ export class DebugSessions implements vscode.Disposable {
 
   /** Says that something visible shows the snapshot. Until it is disposed, steps are captured too. */
   demand(): vscode.Disposable {
-    this.demands++;
-    return new vscode.Disposable(() => this.demands--);
+    const demand: vscode.Disposable = new vscode.Disposable(() => this.demands.delete(demand));
+    this.demands.add(demand);
+    this.captureWanted();
+    return demand;
   }
 
   dispose(): void {
-    this.changed.dispose();
+    this.subscriptions.dispose();
+    for (const debuggee of this.tracked.values()) debuggee.dispose();
+  }
+
+  private track(session: vscode.DebugSession): vscode.DebugAdapterTracker | undefined {
+    const settings = (): ReturnType<typeof readSettings> => readSettings(session.workspaceFolder);
+    if (![...KNOWN_TYPES, ...settings().debugTypes].includes(session.type)) return undefined;
+    const debuggee = new Debuggee({
+      type: session.type,
+      request: async (command, args) => session.customRequest(command, args),
+      agentFile: join(__dirname, AGENT_FILE),
+      limits: () => settings().limits,
+      wanted: () => this.demands.size > 0 && this.active === tracked,
+      onChange: () => this.tracked.get(session.id) === tracked && this.changed.fire(tracked),
+      focusedFrameId: () => {
+        const item = vscode.debug.activeStackItem;
+        return item instanceof vscode.DebugStackFrame && item.session.id === session.id ? item.frameId : undefined;
+      },
+      resume: async () => vscode.commands.executeCommand('workbench.action.debug.continue', { sessionId: session.id }),
+      log: (line) => log.info(`${session.name}: ${line}`),
+    });
+    const tracked: Debuggee & TrackedSession = Object.assign(debuggee, { session });
+    // A restarted session keeps its id.
+    this.tracked.get(session.id)?.dispose();
+    this.tracked.set(session.id, tracked);
+    this.changed.fire(tracked);
+    return {
+      onWillReceiveMessage: (message) => tracked.traffic.toAdapter(message),
+      onDidSendMessage: (message) => tracked.traffic.fromAdapter(message),
+      // A session that fails to start is never reported as terminated.
+      onWillStopSession: () => this.tracked.get(session.id) === tracked && this.forget(session),
+    };
+  }
+
+  private forget(session: vscode.DebugSession): void {
+    this.tracked.get(session.id)?.dispose();
+    if (this.tracked.delete(session.id)) this.activeChanged();
+  }
+
+  private activeChanged(): void {
+    this.changed.fire(this.active);
+    this.captureWanted();
+  }
+
+  private captureWanted(): void {
+    for (const debuggee of this.tracked.values()) debuggee.captureIfWanted();
   }
 }

@@ -1,0 +1,71 @@
+// The attributes of a `lockscope` configuration in launch.json. package.json describes them to the user.
+import type { GdbTarget } from '../capture/gdb/open';
+import { LockscopeError } from '../model/errors';
+
+export interface CommonConfiguration {
+  program?: string;
+  gdbPath?: string;
+  setupCommands?: string[];
+  sourceFileMap?: Record<string, string>;
+}
+
+export interface LaunchConfiguration extends CommonConfiguration {
+  args?: string[];
+  cwd?: string;
+  env?: Record<string, string | null>;
+  stopOnEntry?: boolean;
+}
+
+export interface AttachConfiguration extends CommonConfiguration {
+  processId?: number | string;
+  coreFile?: string;
+  remote?: string;
+  sysroot?: string;
+  stopOnAttach?: boolean;
+}
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
+const isTable = (value: unknown): boolean =>
+  typeof value === 'object' &&
+  !Array.isArray(value) &&
+  Object.values(value ?? [0]).every((v) => v === null || isText(v));
+
+const SHAPES = [
+  { names: ['program', 'gdbPath', 'cwd', 'coreFile', 'remote', 'sysroot'], fits: isText, shape: 'a string' },
+  { names: ['args', 'setupCommands'], fits: isList, shape: 'a list of strings' },
+  { names: ['env', 'sourceFileMap'], fits: isTable, shape: 'an object whose values are strings' },
+];
+
+/** VS Code only underlines an attribute of the wrong type, and starts all the same. */
+export function checkShapes(configuration: object): void {
+  for (const [name, value] of Object.entries(configuration)) {
+    const wanted = SHAPES.find(({ names }) => names.includes(name));
+    if (wanted && !wanted.fits(value)) throw new LockscopeError(`"${name}" in launch.json must be ${wanted.shape}.`);
+  }
+}
+
+export function targetOf({ processId, coreFile, remote, program }: AttachConfiguration): GdbTarget {
+  if ([processId, coreFile, remote].filter((given) => given !== undefined).length !== 1) {
+    throw new LockscopeError('Say what to attach to: give one of "processId", "coreFile" and "remote" in launch.json.');
+  }
+  if (coreFile !== undefined) return { core: coreFile, program };
+  if (remote !== undefined) {
+    if (!program) throw new LockscopeError('"remote" needs "program" in launch.json: a copy of the one that runs.');
+    return { remote, program };
+  }
+  if (!/^[1-9]\d*$/.test(String(processId))) {
+    throw new LockscopeError(
+      `"${processId}" is not a process id. Give "processId" a number, or \${command:pickProcess}.`,
+    );
+  }
+  return { pid: Number(processId) };
+}
+
+/** The checks are the command line's, and their remedies name its options. */
+export function inLaunchWords(message: string): string {
+  return message
+    .replace(/with --gdb(?![\w-])/g, 'in the setting lockscope.gdbPath')
+    .replace(/--(program|sysroot)\b/g, '"$1"')
+    .replace(/Run Lockscope with sudo, or (\w)/, (_, letter: string) => letter.toUpperCase());
+}

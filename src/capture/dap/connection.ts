@@ -1,0 +1,63 @@
+import { messageOf } from '../../model/errors';
+import { loadBridge } from './bridge';
+import { findGdb, surelyRunsGdb, type FrameSupply, type Gdb } from './dialects';
+import { agentInspector, type Inspector } from './inspector';
+import { AGENT_REQUEST, OWN_TYPE, type DapRequest } from './link';
+
+export interface ConnectionOptions {
+  type: string;
+  request: DapRequest;
+  frame: FrameSupply;
+  agentFile: string;
+  plain(gdb: Gdb | undefined): Inspector;
+  log(line: string): void;
+}
+
+/** Finds out what an adapter can do, and remembers it. */
+export class Connection {
+  private inspector: Inspector | undefined;
+  private gdb: Gdb | undefined;
+  private probing: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly options: ConnectionOptions) {
+    const { type, request } = options;
+    if (type === OWN_TYPE)
+      this.inspector = agentInspector(async (line) => (await request(AGENT_REQUEST, { line })).line);
+  }
+
+  /** Loads the printers before there are values to print, where the adapter takes commands that early. */
+  prepare(): void {
+    if (surelyRunsGdb(this.options.type)) void this.probe();
+  }
+
+  /** Needs a stopped program. `stillStopped` says whether it has been so all along, which a refusal must be to count. */
+  async inspect(stillStopped: () => boolean): Promise<Inspector> {
+    if (!this.inspector) await this.probe();
+    if (this.inspector) return this.inspector;
+    const plain = this.options.plain(this.gdb);
+    if (stillStopped()) {
+      this.options.log('No gdb with Python answers, so plain requests are used.');
+      this.inspector = plain;
+    }
+    return plain;
+  }
+
+  /** The id of gdb's process, for the adapters that do not announce it. */
+  async askPid(): Promise<number | undefined> {
+    await this.probing;
+    if (this.gdb?.language !== 'mi') return undefined;
+    const groups = await this.gdb.run('-list-thread-groups').catch(() => '');
+    return Number(/\bpid\W+(\d+)/.exec(groups)?.[1]) || undefined;
+  }
+
+  private probe(): Promise<unknown> {
+    const { type, request, frame, agentFile, log } = this.options;
+    const attempt = async (): Promise<void> => {
+      if (this.inspector) return;
+      const gdb = (this.gdb ??= await findGdb(type, request, frame));
+      if (gdb?.hasPython) this.inspector = agentInspector(await loadBridge(gdb, agentFile), gdb.kernelIds);
+    };
+    this.probing = this.probing.then(attempt).catch((error) => log(`The agent was not loaded: ${messageOf(error)}`));
+    return this.probing;
+  }
+}

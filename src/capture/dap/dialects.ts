@@ -1,0 +1,84 @@
+// How each adapter that runs gdb takes a raw command without a word in the Debug Console.
+import type { GdbAccess } from './bridge';
+import { evaluate, type DapRequest } from './link';
+
+/** Gives a frame of the present stop, or nothing before the first. */
+export type FrameSupply = () => Promise<number | undefined>;
+
+interface Dialect {
+  language: GdbAccess['language'];
+  /** The debug types that are likely to speak it. */
+  types: string[];
+  /** True when the adapter's thread ids are the kernel's, and not gdb's numbers. */
+  kernelIds?: boolean;
+  run(request: DapRequest, command: string, frame: FrameSupply): Promise<string>;
+}
+
+const DIALECTS: Dialect[] = [
+  {
+    // Eclipse CDT, whose `evaluate` drops a command's result.
+    language: 'mi',
+    types: ['gdb', 'gdbtarget'],
+    run: async (request, command) => JSON.stringify(await request('cdt-gdb-tests/executeCommand', { command })),
+  },
+  {
+    // Native Debug.
+    language: 'mi',
+    types: ['gdb'],
+    run: (request, command) => evaluate(request, command, 'repl'),
+  },
+  {
+    // gdb's own DAP. A frame id would make it select that frame.
+    language: 'console',
+    types: ['gdb'],
+    run: (request, command) => evaluate(request, command, 'repl'),
+  },
+  {
+    language: 'mi',
+    types: ['cppdbg'],
+    kernelIds: true,
+    run: async (request, command, frame) => evaluate(request, `-exec ${command}`, 'repl', await frame()),
+  },
+  {
+    language: 'mi',
+    types: ['cortex-debug'],
+    run: async (request, command) => JSON.stringify(await request('execute-command', { command })),
+  },
+];
+
+export interface Gdb extends GdbAccess {
+  hasPython: boolean;
+  kernelIds: boolean;
+}
+
+/** gdb defines this function in Python. Without Python it is void, and to lldb it is an error. */
+const PYTHON_FUNCTION = '$_strlen';
+const FUNCTION_OR_VOID = /internal function|\bvoid\b/;
+
+async function tryDialect(dialect: Dialect, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
+  const { language, kernelIds = false } = dialect;
+  const run = (command: string): Promise<string> => dialect.run(request, command, frame);
+  const probe = `${language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PYTHON_FUNCTION}`;
+  const value = FUNCTION_OR_VOID.exec(await run(probe).catch(() => ''))?.[0];
+  return value ? { language, run, kernelIds, hasPython: value !== 'void' } : undefined;
+}
+
+/** True for the types whose adapters always run gdb, and take commands before the first stop. */
+export function surelyRunsGdb(type: string): boolean {
+  return type !== 'cppdbg' && DIALECTS.some((dialect) => dialect.types.includes(type));
+}
+
+/** The gdb behind an adapter, if there is one that can be reached. The type only says what to try first. */
+export async function findGdb(type: string, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
+  // lldb-dap exits on a request that it does not know, so nothing unusual is sent before gdb has shown itself.
+  if (!surelyRunsGdb(type)) {
+    const value = await evaluate(request, PYTHON_FUNCTION, 'hover', await frame()).catch(() => '');
+    if (!FUNCTION_OR_VOID.test(value)) return undefined;
+  }
+  const likely = DIALECTS.filter((dialect) => dialect.types.includes(type));
+  for (const dialect of new Set([...likely, ...DIALECTS])) {
+    const gdb = await tryDialect(dialect, request, frame);
+    if (gdb) return gdb;
+  }
+  return undefined;
+}

@@ -1,0 +1,75 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { LockscopeError } from '../../model/errors';
+import type { DapRequest } from './link';
+import type { Stop } from './traffic';
+
+const PAUSE_SECONDS = 30;
+
+/** Pauses and resumes a debuggee. */
+export class RunControl {
+  /** Absent while the program runs. */
+  stop: Stop | undefined;
+
+  private pausing: Promise<Stop> | undefined;
+  private waiter: { resolve(stop: Stop): void; reject(error: Error): void } | undefined;
+
+  /** `resumeInEditor` presses Continue, because not every adapter tells the editor that the program went on. */
+  constructor(
+    private readonly request: DapRequest,
+    private readonly resumeInEditor?: () => Promise<void>,
+  ) {}
+
+  stopped(stop: Stop): void {
+    this.stop = stop;
+    this.waiter?.resolve(stop);
+  }
+
+  resumed(): void {
+    this.stop = undefined;
+  }
+
+  ended(): void {
+    this.stop = undefined;
+    this.waiter?.reject(new LockscopeError('The debug session ended before the program could be paused.'));
+  }
+
+  async pause(): Promise<Stop> {
+    return this.stop ?? (this.pausing ??= this.interrupt().finally(() => (this.pausing = undefined)));
+  }
+
+  /** Pauses if need be, and resumes if it paused. */
+  async whileStopped<T>(use: () => Promise<T>): Promise<T> {
+    const ours = !this.stop && !this.pausing;
+    const stop = await this.pause();
+    try {
+      return await use();
+    } finally {
+      // A breakpoint may have come first, and the user may have stepped since.
+      if (ours && !stop.atBreakpoint && this.stop === stop) await this.resume(stop);
+    }
+  }
+
+  /** The thread that stopped, or else any. */
+  async someThreadId(): Promise<number> {
+    if (this.stop?.threadId !== undefined) return this.stop.threadId;
+    const body = await this.request<DebugProtocol.ThreadsResponse>('threads').catch(() => undefined);
+    return body?.threads[0]?.id ?? 1;
+  }
+
+  private interrupt(): Promise<Stop> {
+    let timer: NodeJS.Timeout;
+    return new Promise<Stop>((resolve, reject) => {
+      this.waiter = { resolve, reject };
+      const late = `The program has not paused after ${PAUSE_SECONDS} s. It may block SIGINT: send it SIGSTOP.`;
+      timer = setTimeout(() => reject(new LockscopeError(late)), PAUSE_SECONDS * 1000);
+      this.someThreadId()
+        .then((threadId) => (this.stop ? undefined : this.request('pause', { threadId })))
+        .catch(reject);
+    }).finally(() => clearTimeout(timer));
+  }
+
+  private async resume(stop: Stop): Promise<void> {
+    await this.resumeInEditor?.();
+    if (this.stop === stop) await this.request('continue', { threadId: await this.someThreadId() });
+  }
+}
