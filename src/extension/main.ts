@@ -19,6 +19,7 @@ import { registerNotes } from './source/notes';
 import { registerProblems } from './source/problems';
 import { registerStatus } from './status';
 import { Views } from './views/views';
+import { registerHangWatcher } from './watch/hang-watcher';
 
 /** Each id has `lockscope.` before it. */
 const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> = {
@@ -53,6 +54,7 @@ export function activate(extension: vscode.ExtensionContext): LockscopeApi {
   extension.subscriptions.push(
     ...[log, sessions, display, views, graph, documents],
     sessions.onDidChange(() => setContextKey('hasSession', sessions.active !== undefined)),
+    registerHangWatcher(sessions),
     registerHovers(sessions),
     registerNotes(display),
     registerProblems(display),

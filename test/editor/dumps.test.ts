@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { dumpJson, shellScript } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { stage, type Staged } from '../support/programs';
+import { Sketch } from '../support/snapshots';
 import { Screen } from './harness/screen';
 import { useWorkbench } from './harness/shared';
 import { eventually, until } from './harness/until';
@@ -99,15 +100,10 @@ describe('dumps with no debug session', () => {
   });
 
   it('reaches the last of 10,000 threads and of 20,000 locks through short lists', async () => {
-    const dump = await dumpJson(['--pid', hung.pid]);
-    const [thread, lock] = [dump.threads[0], dump.locks.find(({ state }) => state === 'unlocked')];
-    const many = <T>(count: number, make: (i: number) => T) => Array.from({ length: count }, (_, i) => make(i + 1));
-    const threads = many(10_000, (i) => ({ ...thread, tid: i, name: `worker ${i}` }));
-    const locks = many(20_000, (i) => ({ ...lock, address: `0x${(i * 64).toString(16)}`, name: `slots[${i}]` }));
-    await bench.command(
-      'lockscope.openDump',
-      save('large.json', JSON.stringify({ ...dump, threads, locks, findings: [] })),
-    );
+    const sketch = new Sketch();
+    for (let i = 1; i <= 10_000; i++) sketch.thread(`worker ${i}`, []);
+    for (let i = 1; i <= 20_000; i++) sketch.mutex(`slots[${i}]`);
+    await bench.command('lockscope.openDump', save('large.json', JSON.stringify(sketch.snapshot())));
     await eventually(async () => assert.deepEqual(await screen.locks.rows(), ['No deadlock found', 'Free | 20000']));
 
     await screen.threads.pane.locator('.monaco-list').focus();

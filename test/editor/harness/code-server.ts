@@ -1,10 +1,11 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium, type Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
+import { launchChromium } from '../../support/chromium';
 import { scratchFolder } from '../../support/paths';
 
-export const QUIET_SETTINGS = {
+const QUIET_SETTINGS = {
   'workbench.startupEditor': 'none',
   'workbench.tips.enabled': false,
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
@@ -72,10 +73,7 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
     }
     server.on('exit', () => reject(new Error(`code-server ended before it listened:\n${output}`)));
   });
-  const browser = await chromium.launch({
-    executablePath: process.env.LOCKSCOPE_CHROMIUM ?? '/usr/bin/chromium',
-    args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-  });
+  const browser = await launchChromium();
   const page = await browser.newPage({
     viewport: { width: 1440, height: 900 },
     permissions: ['clipboard-read', 'clipboard-write'],
