@@ -42,7 +42,8 @@ function isLibcModule(frame: CapturedFrame): boolean {
   return LIBC_MODULE.test(frame.module ?? '');
 }
 
-function isRuntime(frame: CapturedFrame): boolean {
+/** libc, libstdc++, the loader or a system header, as opposed to the program and its other libraries. */
+export function isRuntime(frame: CapturedFrame): boolean {
   if (frame.signal || isLibcModule(frame) || RUNTIME_MODULE.test(frame.module ?? '')) return true;
   if (frame.file && [frame.file, frame.path].some((file) => SYSTEM_SOURCE.test(file ?? ''))) return true;
   return RUNTIME_FUNCTION.test(frame.function ?? '') && !frame.file;

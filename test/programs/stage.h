@@ -6,6 +6,7 @@
 #define _GNU_SOURCE
 #endif
 #include <errno.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
@@ -76,13 +77,12 @@ static inline struct actor *cast(const char *name, void (*role)(void *), void *a
 
 /* Returns once the (x86-64) kernel has the thread asleep in futex. */
 static inline struct actor *asleep(struct actor *actor) {
-  char path[64];
+  char path[64], call[4] = "";
   snprintf(path, sizeof path, "/proc/%d/syscall", actor->tid);
-  for (int call = 0; call != 202; usleep(500)) {
-    FILE *file = fopen(path, "r");
-    if (!file) abort();
-    if (fscanf(file, "%d", &call) != 1) call = 0;
-    fclose(file);
+  for (; memcmp(call, "202 ", 4); usleep(500)) {
+    int file = open(path, O_RDONLY);
+    if (file < 0 || read(file, call, 4) < 0) abort();
+    close(file);
   }
   return actor;
 }
