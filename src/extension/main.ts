@@ -29,6 +29,8 @@ const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> 
   showAsText: dumps.showAsText,
   copyDump: dumps.copyDump,
   saveDump: dumps.saveDump,
+  dumpProcess: targets.dumpProcess,
+  dumpCore: targets.dumpCore,
   openDump: targets.openDump,
   closeDump: ({ display }) => display.closeDump(),
   filterByName: filters.filterByName,

@@ -1,16 +1,53 @@
 // Getting a dump into the editor with no debug session: from a process, a core file or a saved dump.
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { analyse } from '../../analyse/analyse';
+import { AGENT_FILE } from '../../capture/agent';
+import { captureWithGdb, type GdbTarget } from '../../capture/gdb/capture';
 import { readDump } from '../../files';
 import { LockscopeError } from '../../model/errors';
 import { visible } from '../../report/words';
 import type { Context } from '../context';
-import { answerTo } from './feedback';
+import { pickProcess } from '../debug/process-picker';
+import { readSettings } from '../settings';
+import { answerTo, withProgress } from './feedback';
+
+export async function dumpProcess(context: Context, given?: unknown): Promise<void> {
+  const pid = typeof given === 'number' ? given : await answerTo(pickProcess());
+  await dumpWithGdb(context, { pid }, `process ${pid}`);
+}
+
+export async function dumpCore(context: Context, givenCore?: unknown, givenProgram?: unknown): Promise<void> {
+  const core = pathOf(givenCore) ?? (await pickFile('Dump a Core File'));
+  const program = pathOf(givenCore) ? pathOf(givenProgram) : await askForProgram();
+  await dumpWithGdb(context, { core, program }, visible(basename(core)));
+}
 
 export async function openDump({ display, views }: Context, given?: unknown): Promise<void> {
   const path = pathOf(given) ?? (await pickFile('Open a Saved Dump', { 'JSON dumps': ['json'], 'All files': ['*'] }));
   display.showDump(await readDump(path), visible(basename(path)));
   await views.reveal();
+}
+
+async function dumpWithGdb(context: Context, target: GdbTarget, title: string): Promise<void> {
+  const { gdbPath: gdb, limits } = readSettings(vscode.workspace.workspaceFolders?.[0]);
+  const agentFile = context.extension.asAbsolutePath(`dist/${AGENT_FILE}`);
+  const capture = await withProgress(`Dumping ${title}`, (signal, onProgress) =>
+    captureWithGdb(target, { agentFile, gdb, limits, signal, onProgress }),
+  );
+  const snapshot = analyse(capture);
+  context.display.showDump(snapshot, title);
+  await context.views.reveal();
+  await context.documents.open(snapshot);
+}
+
+async function askForProgram(): Promise<string | undefined> {
+  const items = [
+    { label: 'Use the program that the core file names', ask: false },
+    { label: 'Choose the program…', description: 'if it has moved, or the core comes from another machine', ask: true },
+  ];
+  const { ask } = await answerTo(vscode.window.showQuickPick(items, { title: 'Which Program Made the Core File?' }));
+  return ask ? pickFile('Choose the Program') : undefined;
 }
 
 async function pickFile(title: string, filters?: Record<string, string[]>): Promise<string> {
