@@ -9,6 +9,7 @@ import gdb
 
 from . import AgentError
 from .locktypes import REFERENCES, lock_kind
+from .printers.sleepers import tid_of
 from .selection import frame_at
 
 # Assignments, `++` and `--`, and gdb's own functions, such as `$_shell`. gdb can be told not to write memory, but a
@@ -18,15 +19,16 @@ _LAST_STEP = re.compile(r"(.+?)\s*(?:(\.|->)\s*(\w+)|\[((?:[^][]|\[[^][]*\])+)\]
 
 
 @contextmanager
-def _read_only() -> Iterator[None]:
-    allowed = [name for name in ("may-call-functions", "may-write-memory") if gdb.parameter(name)]
+def _settings(wanted: dict[str, str]) -> Iterator[None]:
+    current = {name: gdb.parameter(name) for name in wanted}
+    before = {name: value if isinstance(value, str) else "on" if value else "off" for name, value in current.items()}
     try:
-        for name in allowed:
-            gdb.execute("set %s off" % name, to_string=True)
+        for name, value in wanted.items():
+            gdb.execute("set %s %s" % (name, value), to_string=True)
         yield
     finally:
-        for name in allowed:
-            gdb.execute("set %s on" % name, to_string=True)
+        for name, value in before.items():
+            gdb.execute("set %s %s" % (name, value), to_string=True)
 
 
 def _has_effect(expression: str) -> bool:
@@ -95,7 +97,7 @@ def _lock_in(value: gdb.Value) -> dict[str, str] | None:
 def _select(tid: int | None, level: int | None) -> None:
     if tid is not None:
         for thread in gdb.selected_inferior().threads():
-            if (thread.ptid[1] or thread.ptid[2] or thread.ptid[0]) == tid:
+            if tid_of(thread) == tid:
                 thread.switch()
                 break
         else:
@@ -106,10 +108,13 @@ def _select(tid: int | None, level: int | None) -> None:
 
 def locate(request: dict[str, Any]) -> dict[str, str] | None:
     _select(request.get("tid"), request.get("frameLevel"))
+    expression = request["expression"]
+    # In a frame of libc's the language is C, which has no namespaces.
+    language = {"language": "c++"} if "::" in expression else {}
     try:
-        if _has_effect(request["expression"]):
+        if _has_effect(expression):
             return None
-        with _read_only():
-            return _lock_in(_evaluate(request["expression"]))
+        with _settings({"may-call-functions": "off", "may-write-memory": "off", **language}):
+            return _lock_in(_evaluate(expression))
     except (gdb.error, RuntimeError, TypeError, AttributeError, ValueError):
         return None

@@ -1,6 +1,8 @@
 """Recognises the C and C++ types that are locks, or that the printers show."""
 from __future__ import annotations
 
+from typing import Iterator
+
 import gdb
 
 LOCKS = {
@@ -17,12 +19,23 @@ LOCKS = {
     "__once_flag": "once",
 }
 
+# Shown by the printers, though they are no locks.
+OTHERS = {
+    "pthread_mutexattr_t": "mutexattr",
+    "pthread_condattr_t": "condattr",
+    "pthread_rwlockattr_t": "rwlockattr",
+    "pthread_barrierattr_t": "barrierattr",
+    "pthread_attr_t": "attr",
+    "pthread_t": "thread",
+    "thrd_t": "thread",
+}
+
 # libstdc++'s classes whose first member is the pthread object.
 WRAPPERS = frozenset(
     "std::" + name
     for name in (
         "mutex", "recursive_mutex", "timed_mutex", "recursive_timed_mutex", "shared_mutex", "shared_timed_mutex",
-        "condition_variable", "_V2::condition_variable_any", "once_flag",
+        "condition_variable", "_V2::condition_variable_any", "once_flag", "thread",
     )
 )
 
@@ -44,6 +57,8 @@ def _is_libcs(type_: gdb.Type) -> bool:
     inside = type_.strip_typedefs()
     if inside.code in AGGREGATES:
         return bool(inside.fields()) and all((field.name or "").startswith("__") for field in inside.fields())
+    if type_.name in ("pthread_t", "thrd_t"):
+        return inside.sizeof == pointer_size()
     if inside.code != gdb.TYPE_CODE_INT or inside.sizeof != 4:
         return False
     if type_.name == "once_flag":
@@ -53,24 +68,23 @@ def _is_libcs(type_: gdb.Type) -> bool:
     return type_.name in ("pthread_once_t", "pthread_spinlock_t")
 
 
-def _wrapped_kind(type_: gdb.Type) -> str | None:
-    if type_.strip_typedefs().code != gdb.TYPE_CODE_STRUCT:
-        return None
-    for field in data_members(type_):
-        kind = field.bitpos == 0 and field.type is not None and (lock_kind(field.type) or _wrapped_kind(field.type))
-        if kind:
-            return kind
-    return None
-
-
-def lock_kind(type_: gdb.Type) -> str | None:
+def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
     """The kind of lock that the type is, behind any typedefs and qualifiers."""
     while True:
         name = type_.name
-        if name in LOCKS and _is_libcs(type_):
-            return LOCKS[name]
+        if name in kinds and _is_libcs(type_):
+            return kinds[name]
         if name in WRAPPERS:
-            return _wrapped_kind(type_)
+            return next(filter(None, (lock_kind(inner, kinds) for inner in types_at_start(type_))), None)
         if type_.code != gdb.TYPE_CODE_TYPEDEF:
             return None
         type_ = type_.target()
+
+
+def types_at_start(type_: gdb.Type) -> Iterator[gdb.Type]:
+    """Those of the first members and bases, and of theirs. An empty base shares its place with what follows."""
+    if type_.strip_typedefs().code == gdb.TYPE_CODE_STRUCT:
+        for field in data_members(type_):
+            if field.bitpos == 0 and field.type is not None:
+                yield field.type
+                yield from types_at_start(field.type)

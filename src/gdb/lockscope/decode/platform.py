@@ -65,8 +65,12 @@ class Platform:
         self.word_size: int = self.cpu["wordSize"] if self.cpu else 8
         self.layouts = {
             structure: [Layout(row, self.word_size) for row in rows if _fits(row, target)]
-            for structure, rows in json.loads(DATA_FILES["layouts"]).items()
+            for file in ("layouts", "attributes") for structure, rows in json.loads(DATA_FILES[file]).items()
         }
+        members = target.get("condMembers")
+        if members and len(self.layouts["cond"]) > 1:
+            has_refs = "__g_refs" in members
+            self.layouts["cond"] = [layout for layout in self.layouts["cond"] if ("refs0" in layout.fields) == has_refs]
 
     def structs(self, structure: str, data: bytes) -> list[Struct]:
         """One for each layout that the structure may have here: several when vendors backported one."""

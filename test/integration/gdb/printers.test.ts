@@ -1,0 +1,173 @@
+import assert from 'node:assert/strict';
+import type { Snapshot } from '../../../src/model/snapshot';
+import { lockSummary, lookupOf } from '../../../src/report/words';
+import { dumpJson } from '../../support/cli';
+import { gdbOfVersion } from '../../support/gdbs';
+import { attachedTo, BUNDLE, connectedTo, inGdb, onCoreOf, type GdbCommand } from '../../support/in-gdb';
+import { compile, stage, withStaged, type Staged } from '../../support/programs';
+import { stageOn, toolchain, type StagedOnTarget } from '../../support/toolchains';
+
+/** What `print` shows for each expression, or its error. */
+function printed(gdb: GdbCommand, expressions: string[]): Record<string, string> {
+  const script = `
+    result = {}
+    for expression in given:
+        try:
+            result[expression] = run("print " + expression).partition(" = ")[2]
+        except gdb.error as error:
+            result[expression] = str(error)`;
+  return inGdb(gdb, script, expressions);
+}
+
+function assertPrints(gdb: GdbCommand, expected: Record<string, string>): void {
+  assert.deepEqual(printed(gdb, Object.keys(expected)), expected);
+}
+
+function assertPrintsAsDumped(gdb: GdbCommand, snapshot: Snapshot): Record<string, string> {
+  const globals = snapshot.locks.filter(({ name, scope }) => name && !scope);
+  const lines = Object.fromEntries(globals.map((lock) => [lock.name!, lockSummary(lock, lookupOf(snapshot))]));
+  assert.equal(globals.length, 28);
+  assertPrints(gdb, lines);
+  return lines;
+}
+
+async function onTarget(name: string, source: string, use: (staged: StagedOnTarget, gdb: GdbCommand) => unknown) {
+  const staged = await stageOn(toolchain(name), source);
+  try {
+    await use(staged, connectedTo(staged, toolchain(name)));
+  } finally {
+    staged.stop();
+  }
+}
+
+describe('the pretty-printers', () => {
+  before(() => (process.env.LC_ALL = 'C.UTF-8'));
+  after(() => delete process.env.LC_ALL);
+
+  for (const name of ['system', 'glibc-2.17', 'glibc-2.41', 'musl', 'armhf']) {
+    it(`say what a dump says of every primitive in every state, on ${name}`, () =>
+      onTarget(name, 'printed_states.c', async (staged, gdb) => {
+        assertPrintsAsDumped(gdb, await dumpJson(staged.dumpArgs));
+      }));
+  }
+
+  it('say so in a core file that is opened after they were loaded', () =>
+    withStaged(compile('printed_states.c'), async (staged) => {
+      const [gdb, ...args] = onCoreOf(staged, compile('printed_states.c'));
+      const snapshot = await dumpJson(['--core', args.at(-1)!, '--program', args.at(-2)!]);
+      assert.match(assertPrintsAsDumped([gdb, '-ix', BUNDLE, ...args], snapshot).contended, /2 waiters$/);
+    }));
+
+  it('count a thread that spins', () =>
+    withStaged([compile('printed_states.c'), 'spin'], async (staged) => {
+      const script = `
+        for _ in range(200):
+            result = run("output spun")
+            if "waiter" in result:
+                break
+            run("detach")
+            __import__("time").sleep(0.1)
+            run("attach %d" % given)`;
+      assert.equal(inGdb(attachedTo(staged), script, staged.pid), 'locked, owner not recorded, 1 waiter');
+    }));
+
+  it("spell out what the locale cannot show of a thread's name", () =>
+    withStaged(compile('printed_states.c'), async (staged) => {
+      const { checked } = printed([...attachedTo(staged), '-ex', 'set charset ASCII'], ['checked']);
+      assert.match(checked, /^locked by "a"b\\c\\x1b \\xe9" \(\d+\)$/);
+    }));
+
+  for (const name of ['system', 'musl', 'i386']) {
+    it(`show attribute objects and thread handles, on ${name}`, () =>
+      onTarget(name, 'printed_attributes.c', ({ pid }, gdb) => {
+        // qemu-user offers neither robust mutexes nor thread names.
+        assertPrints(gdb, {
+          plain_mutex: 'normal',
+          fancy_mutex: 'recursive, robust, priority inheritance, process-shared',
+          garbage: 'invalid',
+          plain_cond: 'realtime clock',
+          fancy_cond: 'monotonic clock, process-shared',
+          plain_rwlock: 'prefers readers',
+          shared_rwlock: 'prefers readers, process-shared',
+          plain_barrier: 'process-private',
+          shared_barrier: 'process-shared',
+          sized: 'joinable, stack 1048576 bytes, guard 8192 bytes, inherits scheduling',
+          fancy_thread: 'detached, stack 262144 bytes at 0x10000000, guard 0 bytes, SCHED_FIFO priority 7',
+          main_thread: name === 'i386' ? `thread ${pid}` : `"printed_attribu" (${pid})`,
+          nonsense: 'unknown thread 0x10',
+        });
+        assert.match(printed(gdb, ['ended']).ended, /^exited thread 0x\w+$/);
+      }));
+  }
+
+  describe('in a C++ program', () => {
+    let staged: Staged;
+    let byMain: string;
+    before(async () => {
+      staged = await stage(compile('printed_types.cc'));
+      byMain = `by "printed_types" (${staged.pid})`;
+    });
+    after(() => staged.stop());
+
+    it("work through typedefs, pointers, members, arrays and libstdc++'s printers", () => {
+      const contended = `locked ${byMain}, 1 waiter`;
+      assertPrints(attachedTo(staged), {
+        queues: `{{size = 0, lock = unlocked}, {size = 0, lock = ${contended}}}`,
+        through_alias: `${staged.addresses['queues[1].lock']} -> ${contended}`,
+        '*through_alias': contended,
+        c11_mutex: `locked ${byMain}`,
+        c11_cond: 'no waiters',
+        recursive: `locked 2 times ${byMain}`,
+        shared: 'read-locked by 1 reader',
+        changed: 'no waiters',
+        once: 'not run yet',
+        many: 'std::vector of length 1, capacity 1 = {unlocked}',
+      });
+      assert.match(printed(attachedTo(staged), ['*worker'])['*worker'], /^"worker" \(\d+\)$/);
+    });
+
+    it('leave null and unreadable pointers to gdb', () => {
+      assertPrints(attachedTo(staged), {
+        null: '(pthread_mutex_t *) 0x0',
+        wild: '(pthread_mutex_t *) 0x8',
+        '*wild': 'Cannot access memory at address 0x8',
+      });
+    });
+
+    it('keep the decoded and the raw fields within reach', () => {
+      const [decoded, wrapped, raw] = Object.values(
+        printed(attachedTo(staged), ['$lockscope(through_alias)', '$lockscope(shared)', '-raw-values -- c11_cond']),
+      );
+      assert.match(decoded, /^locked by .* = \{state = locked, type = normal, .*waiters = "taker" .*raw = \{__lock = 2,/);
+      assert.match(wrapped, /readers = 1, prefers = readers, .*raw = \{__readers = 8,/);
+      assert.match(raw, /^\{__size = /);
+    });
+
+    it("win over another printer that comes with libc, and can be turned off", () => {
+      const script = `
+        rival = type("Rival", (), {"to_string": lambda self: "rival"})
+        libc = next(file for file in gdb.objfiles() if file.filename.endswith("/libc.so.6"))
+        libc.pretty_printers.insert(0, lambda value: rival() if value.type.name == "pthread_mutex_t" else None)
+        result = [run("output queues[0].lock")]
+        libc.pretty_printers.pop(0)
+        run("disable pretty-printer .* lockscope")
+        result.append(run("output queues[0].lock")[:9])`;
+      assert.deepEqual(inGdb(attachedTo(staged, ['gdb']), script), ['unlocked', '{__data =']);
+    });
+
+    for (const version of ['system', '10', 'newest'] as const) {
+      it(`run inside backtraces without moving the selected thread or frame, in gdb ${version}`, () => {
+        const script = `
+          next(thread for thread in gdb.selected_inferior().threads() if thread.name == "taker").switch()
+          run("frame function take")
+          place = lambda: [gdb.selected_thread().num, gdb.selected_frame().pc()]
+          result = {"before": place(), "text": run("bt") + run("info locals"), "after": place()}`;
+        const gdb = version === 'system' ? undefined : [gdbOfVersion(version)];
+        const { before, text, after } = inGdb(attachedTo(staged, gdb), script);
+        assert.deepEqual(after, before);
+        assert.match(text, /take \(lock=0x\w+ -> locked by .*, 1 waiter, by_reference=read-locked by 1 reader\)/);
+        assert.match(text, /local = 0x\w+ -> locked by .*, 1 waiter/);
+      });
+    }
+  });
+});
