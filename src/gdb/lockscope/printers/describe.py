@@ -44,6 +44,8 @@ def _thread(handle: int) -> Description | None:
 
 def _lock(lock: State, waiters: list[int]) -> Description:
     scene = current_scene()
+    if lock["kind"] == "barrier" and "count" in lock and "arrived" not in lock and waiters:
+        lock = {**lock, "arrived": len(waiters)}
     fields = {name: value for name, value in lock.items() if name not in ("kind", "owner", "groups", "waiterCount")}
     if lock.get("owner"):
         fields["owner"] = scene.owner_label(lock["owner"])
