@@ -1,10 +1,8 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { readFileSync, readSync } from 'node:fs';
 import type { ReadBytes } from './elf';
 
 /** More than any table that is worth reading, whatever a damaged header claims. */
 const LARGEST_READ = 1 << 28;
-
-const buffer = Buffer.allocUnsafe(1 << 14);
 
 export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
@@ -20,21 +18,9 @@ export function unlessGone<T>(read: () => T): T | null {
   }
 }
 
-/** A file that the kernel hands over in one read. Three system calls, as this runs for every thread. */
+/** Node reads a file as UTF-8 in one native call, which counts when it is done for every thread. */
 export function readSmallFile(path: string): string | null {
-  return unlessGone(() => {
-    const fd = openSync(path, 'r');
-    try {
-      let text = '';
-      for (let size = buffer.length; size === buffer.length;) {
-        size = readSync(fd, buffer, 0, buffer.length, null);
-        text += buffer.toString('utf8', 0, size);
-      }
-      return text;
-    } finally {
-      closeSync(fd);
-    }
-  });
+  return unlessGone(() => readFileSync(path, 'utf8'));
 }
 
 /** For a file, or for `/proc/ID/mem`, where a read ends at the first page that is not mapped. */
