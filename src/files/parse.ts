@@ -29,7 +29,7 @@ function fail(message: string): never {
 function parseJson(raw: string): Record<string, unknown> {
   const text = raw.trimEnd();
   if (text === '') fail(`it is empty. ${SAVE_ONE}`);
-  if (!/^\s*\{/.test(text)) fail(`it is not a JSON dump, and other formats cannot be read back. ${SAVE_ONE}`);
+  if (!/^\s*\{/.test(text)) fail(`it does not start with "{", so it is not a JSON dump. ${SAVE_ONE}`);
   try {
     return JSON.parse(text) as Record<string, unknown>;
   } catch (error) {

@@ -2,6 +2,7 @@
 // one line with its control characters made visible; escaping it for HTML, Markdown or DOT is up to the caller.
 export * from './words/fields';
 export * from './words/finding';
+export * from './words/function';
 export * from './words/lock';
 export * from './words/lookup';
 export * from './words/text';

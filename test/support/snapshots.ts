@@ -61,7 +61,7 @@ export class Sketch {
       threads: threads.map(({ tid }) => tid),
       locks: [...locks],
       behind: behind.map(({ tid }) => tid),
-      message: `This is the ${kind} message, which says what happened. It goes on to say what usually causes that, at a length that needs a second line.`,
+      message: `This sentence of the ${kind} message says what happened. Usual cause: whatever the second sentence says.`,
     });
   }
 

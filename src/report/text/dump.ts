@@ -85,9 +85,15 @@ function findingLines(finding: Finding, entries: ThreadEntries, lookup: Lookup):
   const behind = threadsOf(finding.behind, lookup);
   return [
     ...indented(isCycle(finding) ? entries.cycle(threads) : entries.folded(threads)),
-    ...wrapped(visible(finding.message), 0).map((row) => [row]),
+    [],
+    ...wrapped(visible(explanationOf(finding)), 0).map((row) => [row]),
     ...(behind.length > 0 ? [[], ...section(`Stuck behind it (${behind.length})`, entries.folded(behind))] : []),
   ];
+}
+
+/** A deadlock's message first retells the cycle, which the entries above it have just shown. */
+function explanationOf({ kind, message }: Finding): string {
+  return kind === 'deadlock' ? message.replace(/^.*\. (?=(Usual|Likely) causes?: )/s, '') : message;
 }
 
 function warningLines(warning: string): Line[] {

@@ -1,3 +1,4 @@
+import { distance } from '../../model/address';
 import type { Lock } from '../../model/lock';
 import { groupBy } from '../group-by';
 import { groupLocks, kindLabel, lockLabel, lockNotes, lockSummary, someOf, type Lookup } from '../words';
@@ -18,7 +19,7 @@ interface Row {
 /** A row for each lock that is waited for or held, then a summary of the others. */
 export function lockLines(locks: Lock[], lookup: Lookup): Line[] {
   const { contended, held, free } = groupLocks(locks);
-  contended.sort((a, b) => b.waiters.length - a.waiters.length);
+  contended.sort((a, b) => b.waiters.length - a.waiters.length || distance(b.address, a.address));
   const tables = Object.entries({ contended: rowsOf(contended, lookup), held: rowsOf(held, lookup) });
   const widths = tables.flatMap(([, rows]) => rows.slice(0, MAX_ROWS).map((row) => row.label.length));
   const width = Math.max(0, ...widths.filter((length) => length <= MAX_PADDING));

@@ -1,18 +1,14 @@
+import { isRuntime } from '../../analyse/code';
 import type { Frame, Thread } from '../../model/snapshot';
-import { counted, frameLabel, visible } from '../words';
+import { counted, frameLabel, functionLabel, visible } from '../words';
 import { omission, styled, type Line } from './lines';
 import type { PlaceNames } from './places';
 
 const MAX_CALLERS = 24;
 
-// What lies between the start of a thread and the program's first function is the same in every dump.
-const RUNTIME_MODULE = /^(libc|libpthread|libstdc\+\+|libc\+\+|ld-musl|ld-linux)[-.]/;
-const START_FUNCTION =
-  /^(_*(GI_+)?(clone3?|start|start_c|start_thread|thread_start|libc_start_\w+)|execute_native_thread_routine)$|^(\w+ )?std::/;
-
-function isStartFrame(frame: Frame): boolean {
-  return RUNTIME_MODULE.test(frame.module ?? '') || START_FUNCTION.test(frame.function ?? '');
-}
+/** In a static program, only their names tell these from the program's own. */
+const THREAD_START = /^(_+(GI_+)?(clone3?|start|libc_start_\w+)|clone3?|start_thread|execute_native_thread_routine)$/;
+const WAITS_INSIDE_OTHER_CALLS = new Set(['libc', 'futex', 'cond-drain']);
 
 /** `transfer at bank.c:14`, with the place set off. */
 export function frameSpans(frame: Frame, places: PlaceNames): Line {
@@ -21,30 +17,40 @@ export function frameSpans(frame: Frame, places: PlaceNames): Line {
   return place ? [label.slice(0, -place.length), styled('place', place)] : [label];
 }
 
-/** The frame that heads a thread's entry: its own innermost, or without one the innermost of all. */
-export function headFrame(thread: Thread): Frame | undefined {
-  return thread.frames[thread.site ?? 0];
+function libraryLabel(frame: Frame): string {
+  return frame.function ? functionLabel(frame.function) : visible(frame.module ?? frame.pc);
 }
 
 /** The library function that the thread's own code has called, where that says more than its wait does. */
-export function calleeLines({ frames, site, wait }: Thread): Line[] {
+export function calleeOf({ frames, site, wait }: Thread): string | null {
   const callee = site ? frames[site - 1] : undefined;
-  if (!callee || (wait && !['libc', 'futex', 'cond-drain'].includes(wait.kind))) return [];
-  const name = callee.function ?? callee.module;
-  return name ? [[`is inside ${visible(name)}`]] : [];
+  if (!callee) return null;
+  return !wait || WAITS_INSIDE_OTHER_CALLS.has(wait.kind) || !isRuntime(callee) ? libraryLabel(callee) : null;
 }
 
-/** The callers of the head frame, with direct recursion folded. */
-export function callerLines({ frames, site }: Thread, places: PlaceNames): Line[] {
-  const end = site === null ? frames.length : frames.findLastIndex((frame) => !isStartFrame(frame)) + 1;
-  const runs: { frame: Frame; count: number }[] = [];
-  for (const frame of frames.slice((site ?? 0) + 1, end)) {
+/** The frames after the site, without those that start every thread. With no site, all but the innermost. */
+function callersOf({ frames, site }: Thread): Frame[] {
+  if (site === null) return frames.slice(1);
+  const callers = frames.slice(site + 1);
+  const start = callers.findIndex((frame) => !frame.file && THREAD_START.test(frame.function ?? ''));
+  const inner = start < 0 ? callers : callers.slice(0, start);
+  return inner.slice(0, inner.findLastIndex((frame) => frame.signal || !isRuntime(frame)) + 1);
+}
+
+/** One line for each caller. Direct recursion takes one line, and so do library frames between the program's own. */
+export function callerLines(thread: Thread, places: PlaceNames): Line[] {
+  const isLibrary = (frame: Frame): boolean => thread.site !== null && !frame.signal && isRuntime(frame);
+  const continues = (a: Frame, b: Frame): boolean =>
+    (isLibrary(a) && isLibrary(b)) || (a.pc === b.pc && a.function === b.function);
+  const runs: { outermost: Frame; count: number }[] = [];
+  for (const frame of callersOf(thread)) {
     const last = runs.at(-1);
-    if (last?.frame.pc === frame.pc && last.frame.function === frame.function) last.count++;
-    else runs.push({ frame, count: 1 });
+    if (last && continues(last.outermost, frame)) Object.assign(last, { outermost: frame, count: last.count + 1 });
+    else runs.push({ outermost: frame, count: 1 });
   }
-  const lines = runs.slice(0, MAX_CALLERS).map(({ frame, count }): Line => {
+  const lines = runs.slice(0, MAX_CALLERS).map(({ outermost: frame, count }): Line => {
     if (frame.signal) return [styled('faint', 'called as a signal handler')];
+    if (isLibrary(frame)) return [styled('faint', `called through ${libraryLabel(frame)}`)];
     return [styled('faint', count > 1 ? `called ${count} times from ` : 'called from '), ...frameSpans(frame, places)];
   });
   const leftOut = runs.slice(MAX_CALLERS).reduce((sum, run) => sum + run.count, 0);

@@ -3,7 +3,7 @@ import { groupBy } from '../group-by';
 import { holdsSummary, lookupOf, someOf, threadLabel, waitSummary, type Lookup } from '../words';
 import { indented, omission, styled, wrapped, type Line } from './lines';
 import { PlaceNames } from './places';
-import { calleeLines, callerLines, frameSpans, headFrame } from './stack';
+import { calleeOf, callerLines, frameSpans } from './stack';
 
 /** A cycle up to this long gives each thread an entry of its own. */
 const SHORT_CYCLE = 6;
@@ -48,9 +48,10 @@ export class ThreadEntries {
     const [first] = threads;
     const title = styled('thread', threads.length === 1 ? threadLabel(first) : `${threads.length} threads`);
     const body = this.members(threads, maxVariants);
-    const head = this.hasStacks ? headFrame(first) : undefined;
+    const head = this.hasStacks ? first.frames[first.site ?? 0] : undefined;
     if (!head) return [[title, this.hasStacks ? ', stack unknown' : ''], ...indented(body)];
-    const stack = [...calleeLines(first), ...callerLines(first, this.places)];
+    const callee = calleeOf(first);
+    const stack = [...(callee ? [[`is inside ${callee}`]] : []), ...callerLines(first, this.places)];
     return [[title, ' in ', ...frameSpans(head, this.places)], ...indented([...body, ...stack])];
   }
 
@@ -75,9 +76,17 @@ export class ThreadEntries {
     return facts.filter((fact) => fact !== null);
   }
 
-  private stackKey({ frames }: Thread): string {
-    let key = this.hasStacks ? this.stackKeys.get(frames) : '';
-    if (key === undefined) this.stackKeys.set(frames, (key = frames.map((frame) => frame.pc).join()));
-    return key;
+  /** Equal for stacks that read the same: where inside libc a thread sleeps is not shown. */
+  private stackKey(thread: Thread): string {
+    const { frames, site } = thread;
+    if (!this.hasStacks) return '';
+    const key =
+      this.stackKeys.get(frames) ??
+      frames
+        .slice(site ?? 0)
+        .map((frame) => frame.pc)
+        .join();
+    this.stackKeys.set(frames, key);
+    return key + (calleeOf(thread) ?? '');
   }
 }

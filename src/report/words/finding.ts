@@ -36,7 +36,9 @@ function whatHappened(finding: Finding): string {
     case 'invalid-lock':
       return `${wait} for a destroyed or damaged lock`;
     case 'all-blocked':
-      return count === 1 ? 'the only thread is blocked' : `all ${count} threads are blocked`;
+      return count === 1
+        ? 'the only thread is blocked'
+        : `${count === 2 ? 'both' : `all ${count}`} threads are blocked`;
     default:
       finding.kind satisfies never;
       return counted(count, 'thread');

@@ -1,4 +1,5 @@
 import type { Frame, Thread } from '../../model/snapshot';
+import { functionLabel } from './function';
 import type { Lookup } from './lookup';
 import { visible } from './text';
 
@@ -37,7 +38,7 @@ export function threadPlace(thread: Thread): string | null {
 /** `transfer at bank.c:14`, `transfer (bank)` or `0x401221 (bank)`: as much as is known. */
 export function frameLabel(frame: Frame, place = framePlace(frame)): string {
   if (frame.signal) return '<signal handler called>';
-  const what = frame.function ? visible(frame.function) : frame.pc;
+  const what = frame.function ? functionLabel(frame.function) : frame.pc;
   if (place) return `${what} at ${place}`;
   return frame.module ? `${what} (${visible(frame.module)})` : what;
 }

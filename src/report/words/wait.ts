@@ -1,3 +1,4 @@
+import type { Address } from '../../model/address';
 import { ownerOf, type Lock } from '../../model/lock';
 import type { LockWaitKind, Snapshot, Thread, Wait } from '../../model/snapshot';
 import { addressLabel } from './lock';
@@ -36,7 +37,8 @@ export function waitSummary(thread: Thread, lookup: Lookup, { ids = false } = {}
   const timeout = wait.timed ? ' (with a timeout)' : '';
   if (wait.kind === 'join') return `${waitVerb(wait)} ${other(wait.thread)}${timeout}`;
   const lock = lookup.lock(wait.lock);
-  const obstacle = lock && obstacleOf(lock, other);
+  const queued = wait.kind === 'rwlock-read' && lock?.state === 'read-locked';
+  const obstacle = queued ? 'behind a waiting writer' : lock && obstacleOf(lock, other);
   return `${waitVerb(wait)} ${addressLabel(wait.lock, lookup)}${timeout}${obstacle ? `, ${obstacle}` : ''}`;
 }
 
@@ -61,10 +63,12 @@ function obstacleOf(lock: Lock, label: (tid: number) => string): string | null {
   }
 }
 
-/** `holds a, b and 3 more`, or null. */
+/** `holds a, b and 3 more`, or null. The locks that others wait for come first. */
 export function holdsSummary(thread: Thread, lookup: Lookup, limit = 4): string | null {
   if (thread.holds.length === 0) return null;
-  return `holds ${someOf(thread.holds, limit, (address) => addressLabel(address, lookup))}`;
+  const wanted = (address: Address): number => Math.sign(lookup.lock(address)?.waiters.length ?? 0);
+  const holds = thread.holds.toSorted((a, b) => wanted(b) - wanted(a));
+  return `holds ${someOf(holds, limit, (address) => addressLabel(address, lookup))}`;
 }
 
 /** Says where the search for cycles is blind, as it is behind musl's default mutex and any rwlock's readers. */

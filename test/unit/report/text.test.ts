@@ -55,6 +55,22 @@ describe('the text dump', () => {
     assert.match(renderText(sketch.snapshot()), /called as a signal handler\n +called from work at bank.c:2\n/);
   });
 
+  it('folds library frames between callers, and names a library that waits on behalf of the program', () => {
+    const sketch = new made.Sketch();
+    const plumbing = ['std::__invoke', 'std::for_each'].map((name, i) =>
+      made.frameAt(name, i + 1, '/usr/include/c++/12/algo.h'),
+    );
+    const library = { pc: '0x1', function: 'db_query', module: 'libdb.so' } as const;
+    const frames = [library, made.frameAt('visit', 5), ...plumbing, made.frameAt('walk', 6), ...plumbing];
+    sketch.thread('t', frames, made.waitFor(sketch.mutex('m', { tid: 1 }))).site = 2;
+    assert.deepEqual(rowsOf(renderText(sketch.snapshot())).slice(6, 10), [
+      '    is inside db_query',
+      '    called through std::for_each',
+      '    called from walk at bank.c:6',
+      '',
+    ]);
+  });
+
   it('adds colour only when asked, and changes no word by it', () => {
     const [plain, coloured] = [false, true].map((color) => renderText(made.otherFindings(), { color }));
     assert.ok(!plain.includes('\x1b'));

@@ -84,6 +84,29 @@ describe('words', () => {
     assert.equal(words.visible('é 名 שם 👩‍💻'), 'é 名 שם 👩‍💻');
   });
 
+  it('names first the held locks that others wait for', () => {
+    const sketch = new Sketch();
+    const holder = sketch.thread('holder', []);
+    const locks = [...'abcdefg'].map((name) => sketch.mutex(name, holder));
+    sketch.thread('waiter', [], waitFor(locks[6]));
+    assert.equal(words.holdsSummary(holder, words.lookupOf(sketch.snapshot())), 'holds g, a, b, c and 3 more');
+  });
+
+  it("shortens long C++ names and glibc's inner ones, and leaves others alone", () => {
+    const labels = {
+      'app::Cache<std::basic_string<char, std::char_traits<char> >, int>::get': 'app::Cache<...>::get',
+      '(anonymous namespace)::Log<int>::operator<<(std::basic_string<char> const&)':
+        '(anonymous namespace)::Log<int>::operator<<(...)',
+      'std::function<void (std::vector<int>&)>::operator()() const': 'std::function<...>::operator()() const',
+      'a_name_that_was_cut_short_in_the_middle<std::vector<int':
+        'a_name_that_was_cut_short_in_the_middle<std::vector<int',
+      'Queue<std::string>::push': 'Queue<std::string>::push',
+      __GI__IO_fwrite: 'fwrite',
+      __libc_pause: 'pause',
+    };
+    assert.deepEqual(Object.keys(labels).map(words.functionLabel), Object.values(labels));
+  });
+
   it('groups locks as contended, held and free', () => {
     const { contended, held, free } = words.groupLocks(everyWait().locks);
     assert.deepEqual([contended.length, held.map(words.lockLabel), free.length], [11, ['tree.lock'], 11]);
