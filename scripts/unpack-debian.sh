@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/make-once.sh"
 
 usage() {
-  echo "usage: $0 [--with-dependencies] [--arch ARCH] SUITE FOLDER PACKAGE..." >&2
+  echo "usage: $0 [--with-dependencies] [--arch ARCH] SUITE[,SUITE] FOLDER PACKAGE..." >&2
   exit 2
 }
 
@@ -20,21 +20,33 @@ while [[ ${1:-} == --* ]]; do
   shift || usage
 done
 (($# >= 3)) || usage
-suite=$1
+suites=$1
 packages=("${@:3}")
 
-configure_apt() {
-  local codename mirror keyring=/usr/share/keyrings/debian-archive-keyring.gpg
-  codename=$(source /etc/os-release && echo "${VERSION_CODENAME:-}")
+configured_mirror() {
   # shellcheck disable=SC2016 # The dollar is apt's.
-  mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $codename" 'Component: main' | sed -n 1p)
-  if [[ -z $mirror || ! -r $keyring ]]; then
-    echo "Cannot unpack Debian $suite: apt has no Debian mirror here, or debian-archive-keyring is missing." >&2
-    exit 1
-  fi
+  apt-get indextargets --no-release-info --format '$(REPO_URI)' "Release: $1" 'Component: main' | sed -n 1p
+}
+
+# Security updates have an archive of their own.
+mirror_for() {
+  local codename
+  codename=$(source /etc/os-release && echo "${VERSION_CODENAME:-}")
+  if [[ $1 == *-security ]]; then configured_mirror "$codename-security"; else configured_mirror "$codename"; fi
+}
+
+configure_apt() {
+  local suite mirror keyring=/usr/share/keyrings/debian-archive-keyring.gpg
   mkdir -p lists/partial cache/archives/partial empty debs
   touch status
-  echo "deb [signed-by=$keyring] $mirror $suite main" >sources.list
+  for suite in ${suites//,/ }; do
+    mirror=$(mirror_for "$suite")
+    if [[ -z $mirror || ! -r $keyring ]]; then
+      echo "Cannot unpack Debian $suite: apt has no mirror for it here, or debian-archive-keyring is missing." >&2
+      exit 1
+    fi
+    echo "deb [signed-by=$keyring] $mirror $suite main" >>sources.list
+  done
   # The system's hooks under APT::Update would clean or refresh the system's own caches.
   cat >apt.conf <<CONFIG
 #clear APT::Update;
@@ -63,7 +75,7 @@ mend_links() {
 }
 
 unpack() {
-  echo "Unpacking ${packages[*]} from Debian $suite into $folder" >&2
+  echo "Unpacking ${packages[*]} from Debian $suites into $folder" >&2
   configure_apt
   private_apt update --error-on=any
   if $with_dependencies; then

@@ -54,6 +54,8 @@ export const TOOLCHAINS: Toolchain[] = [
   glibc217('glibc-2.17', 'stripped'),
   glibc217('glibc-2.17-debug', 'x86_64-unknown-linux-gnu/sysroot/lib'),
   debianGlibc('glibc-2.31', 'bullseye'),
+  // Debian 12 has the condvar of 2.41 since 2.36-9+deb12u15.
+  debianGlibc('glibc-2.36-backport', 'bookworm,bookworm-security'),
   debianGlibc('glibc-2.41', 'trixie'),
   debianGlibc('glibc-newest', 'sid'),
   native('musl', 'musl', () => ({ command: 'musl-gcc', flags: [] })),

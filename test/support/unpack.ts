@@ -11,9 +11,14 @@ function cached(name: string, script: string, args: (folder: string) => string[]
   return folder;
 }
 
-/** The folder of the cache that holds these packages of a Debian suite. Downloads them on first use. */
+/** The folder of the cache that holds these packages of a Debian suite (or of `one,another`). Downloads them on first use. */
 export function debianTree(name: string, suite: string, packages: string[], options: string[] = []): string {
-  return cached(`${name}-${suite}`, 'unpack-debian.sh', (folder) => [...options, suite, folder, ...packages]);
+  return cached(`${name}-${suite.split(',').at(-1)}`, 'unpack-debian.sh', (folder) => [
+    ...options,
+    suite,
+    folder,
+    ...packages,
+  ]);
 }
 
 export function glibc217Tree(): string {

@@ -5,7 +5,7 @@
 /* Makes a call that may block, with a distant deadline now and then. */
 #define WAIT(kind, lock, clock, plain_call, timed_call)      \
   ({                                                         \
-    struct timespec deadline = much_later(clock);            \
+    __attribute__((unused)) struct timespec deadline = much_later(clock); \
     me->wait_lock = lock, me->timed = !below(4);             \
     me->wait_kind = kind;                                    \
     int result = me->timed ? timed_call : plain_call;        \
