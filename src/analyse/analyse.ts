@@ -83,6 +83,7 @@ function addWhatWaitersShow(lock: Lock, threads: Map<number, Thread>, waits: Map
   if (lock.waiters.length === 0) return;
   const count = (kind: string): number => lock.waiters.filter((tid) => waits.get(tid)?.match.kind === kind).length;
   if (lock.kind === 'barrier' && lock.state === 'waiting') lock.arrived ??= count('barrier');
+  if (lock.kind === 'cond' && lock.state === 'waiting') lock.waiterCount ??= count('cond');
   // Every sleeping waiter is counted, so this condvar was wiped or initialised again under them.
   if (lock.kind === 'cond' && lock.waiterCount === 0 && count('cond') > 0 && lock.state === 'idle')
     lock.state = 'invalid';

@@ -39,7 +39,8 @@ export function explain(finding: Bare, scene: Scene): string {
 }
 
 function names(threads: Thread[]): string {
-  return someOf(threads, NAMED_AT_MOST, threadLabel);
+  const [first, second] = threads.slice(0, 2).map(threadLabel);
+  return threads.length === 2 ? `${first} and ${second}` : someOf(threads, NAMED_AT_MOST, threadLabel);
 }
 
 function waitFor(threads: Thread[], lock: Lock | undefined): string {
@@ -58,7 +59,7 @@ function cycleStory(cycle: Thread[], { locks }: Scene): string {
   const steps = cycle.slice(0, NAMED_AT_MOST).map(({ wait }, index) => {
     const next = cycle[(index + 1) % cycle.length];
     const holder = cycle.length === 1 || !next ? 'itself' : threadLabel(next);
-    if (!wait || wait.kind === 'join') return `waits for ${holder} to end`;
+    if (!wait || wait.kind === 'join') return `waits to join ${holder}`;
     return `waits for ${label(wait.lock)}, ${cycle.length === 1 ? 'which it holds itself' : `held by ${holder}`}`;
   });
   const rest = cycle.length > NAMED_AT_MOST ? `, and so on round a cycle of ${cycle.length} threads` : '';

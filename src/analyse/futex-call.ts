@@ -35,18 +35,37 @@ interface Syscall {
 /** The futex wait that a thread is in. Registers that merely remain from an earlier call do not count. */
 export function futexCallOf(process: Process, thread: CapturedThread): FutexCall | undefined {
   const abi = process.platform.cpu?.syscall;
+  if (!abi) return guessFromRegisters(process, thread);
   const call = thread.syscall ?? syscallInRegisters(process, thread);
-  if (!abi || !call) return undefined;
+  if (!call) return undefined;
   const certain = call.number !== undefined && abi.futex.includes(call.number);
   if (!certain && call.number !== undefined && call.number !== abi.restart) return undefined;
 
-  const [address, operation, value, timeout] = call.args;
+  const parsed = parseArguments(process, call.args, certain);
+  return call.number === abi.restart && !parsed?.timed ? undefined : parsed;
+}
+
+/** Every CPU passes arguments in consecutive registers, so on an unknown one the call is told by its operation. */
+function guessFromRegisters(process: Process, { registers, syscall }: CapturedThread): FutexCall | undefined {
+  const values = syscall?.args ?? Object.values(registers);
+  return values
+    .map((_, index) => parseArguments(process, values.slice(index), false))
+    .find(
+      (call) =>
+        call?.address &&
+        (!call.shared || call.command === 'wait-bitset') &&
+        process.uint32(call.address) === call.value,
+    );
+}
+
+function parseArguments(process: Process, args: Syscall['args'], certain: boolean): FutexCall | undefined {
+  const [address, operation, value, timeout] = args;
   if (!address || !operation || !value || !timeout) return undefined;
   const flags = low32(operation);
   const command = COMMANDS[flags & ~(PRIVATE | REALTIME_CLOCK)];
   const timed = timeout !== '0x0';
   const lost = signed(process, address) === EINTR;
-  if (!command || (call.number === abi.restart && !timed) || (!lost && BigInt(address) % 4n !== 0n)) return undefined;
+  if (!command || (!lost && BigInt(address) % 4n !== 0n)) return undefined;
   return { address: lost ? null : address, command, shared: !(flags & PRIVATE), value: low32(value), timed, certain };
 }
 

@@ -1,3 +1,4 @@
+import { MAX_TID } from '../decode/struct';
 import { distance, plus, type Address } from '../model/address';
 import type { CapturedThread } from '../model/capture';
 import type { Process } from './process';
@@ -17,15 +18,17 @@ export class ThreadIds {
     const [first] = threads;
     const firstStored = first && this.storedId(first);
     // libc's own copy differs in a core from outside a PID namespace, and after a fork that bypassed libc.
-    const goByStored = firstStored !== undefined && firstStored !== (first?.innerTid ?? first?.tid);
-    for (const thread of threads) {
-      const inner = (goByStored ? this.storedId(thread) : undefined) ?? thread.innerTid ?? thread.tid;
+    const agrees = firstStored === (first?.innerTid ?? first?.tid);
+    const stored = agrees || !firstStored ? [] : threads.map((thread) => this.storedId(thread));
+    const goByStored = new Set(stored.filter(Boolean)).size === threads.length;
+    for (const [index, thread] of threads.entries()) {
+      const inner = (goByStored ? stored[index] : undefined) ?? thread.innerTid ?? thread.tid;
       this.innerIds.set(thread.tid, inner);
       this.outerIds.set(inner, thread.tid);
     }
     const { source } = process.target;
     const isLocal = source === 'live' || source === 'proc';
-    this.confirmed = (isLocal || firstStored !== undefined) && this.outerIds.size === threads.length;
+    this.confirmed = (isLocal || agrees || goByStored) && this.outerIds.size === threads.length;
   }
 
   byRecordedId(id: number): number | undefined {
@@ -53,7 +56,8 @@ export class ThreadIds {
     const [layout] = this.process.platform.layouts('thread');
     const struct = layout && this.process.struct(layout, handle);
     if (!struct || (struct.has('self') && struct.pointer('self') !== handle)) return undefined;
-    return struct.number('tid') || undefined;
+    const id = struct.number('tid');
+    return id > 0 && id <= MAX_TID ? id : undefined;
   }
 
   private storedId(thread: CapturedThread): number | undefined {

@@ -13,7 +13,7 @@ export function warningsAbout(process: Process, { waits, locks }: Survey, doubtf
 
   if (!platform.cpu) {
     warnings.push(
-      `The CPU ${target.arch ?? 'of the target'} is not known to Lockscope, so waits and locks are unknown.`,
+      `The CPU ${target.arch ?? 'of the target'} is not known to Lockscope, so no lock is decoded and futex waits are inferred from registers.`,
     );
   } else if (platform.layouts('mutex').length === 0) {
     const subject = target.libc ? `${target.libc} on ${target.arch}` : "the program's libc";

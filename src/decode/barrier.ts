@@ -1,5 +1,5 @@
 import type { BarrierState } from '../model/lock';
-import { SHARING_FLAG } from './semaphore';
+import { sharingOf } from './semaphore';
 import { MAX_TID, type Struct } from './struct';
 
 const UNKNOWN: BarrierState = { kind: 'barrier', state: null };
@@ -12,13 +12,13 @@ function barrierOf(count: number, arrived: number, shared: boolean): BarrierStat
 
 export function decodeBarrier(barrier: Struct): BarrierState {
   if (barrier.layout.encoding === 'musl') return decodeMusl(barrier);
-  const [count, sharing] = [barrier.number('count'), barrier.number('shared')];
-  if (sharing !== 0 && sharing !== SHARING_FLAG) return UNKNOWN;
+  const [count, shared] = [barrier.number('count'), sharingOf(barrier)];
+  if (shared === undefined) return UNKNOWN;
   const arrived =
     barrier.layout.encoding === 'glibc-countdown'
       ? count - barrier.number('left')
       : barrier.number('in') - barrier.number('round');
-  return barrierOf(count, arrived, sharing !== 0);
+  return barrierOf(count, arrived, shared);
 }
 
 function decodeMusl(barrier: Struct): BarrierState {

@@ -71,7 +71,7 @@ export interface DeclaredLock {
   address: Address;
   kind: DeclaredKind;
   name: string;
-  /** The function whose local or argument `name` starts from. */
+  /** The function in which `name` holds, or its source file where two files have a static of that name. */
   scope?: string;
 }
 

@@ -105,7 +105,7 @@ export type Lock = LockState & {
   address: Address;
   /** A C or C++ expression for it. */
   name: string | null;
-  /** The function whose local or argument `name` starts from. */
+  /** The function in which `name` holds, or its source file where two files have a static of that name. */
   scope?: string;
   waiters: number[];
 };

@@ -83,7 +83,7 @@ function identify(sleeper: Sleeper): FoundWait | undefined {
 
   const match = isLibcWait(sleeper) ? firstMatch(sleeper) : undefined;
   if (!match && !sleeper.certain && !unchanged) return undefined;
-  const settled = thread.syscall !== undefined || unchanged || command === 'lock-pi';
+  const settled = !!process.platform.cpu && (thread.syscall !== undefined || unchanged || command === 'lock-pi');
   const parked = !match && isParked(sleeper);
   return { match: match ?? { kind: 'futex', lock: address }, timed, shared, settled, ...(parked && { parked }) };
 }
@@ -126,7 +126,9 @@ function recover(
       // The name of the call would vouch for any address, so the bytes have to fit without it.
       const wait = identify({ ...context, ...site, ...call, address, family: undefined });
       if (!wait || wait.match.kind === 'futex' || (site.family && wait.match.kind !== site.family)) continue;
-      fitting.set(wait.match.kind === 'join' ? wait.match.thread : wait.match.lock, wait);
+      const { match } = wait;
+      if (match.kind === 'join') fitting.set(match.thread, wait);
+      else if (pointers.includes(address) || pointers.includes(match.lock)) fitting.set(match.lock, wait);
     }
     if (fitting.size > 0) return fitting.size === 1 ? [...fitting.values()][0] : undefined;
   }

@@ -46,11 +46,11 @@ export function matchMuslRwlock(sleeper: Sleeper): Match | undefined {
 }
 
 /** The locks of a kind that the thread has a pointer to, or that debug info leads to. */
-function reachable(sleeper: Sleeper, kind: DeclaredKind): Candidate[] {
+function reachable(sleeper: Sleeper, kind: DeclaredKind, more: Address[] = []): Candidate[] {
   const { process } = sleeper;
   const [layout] = process.platform.layouts(kind);
   const declared = process.capture.declared.filter((lock) => lock.kind === kind).map(({ address }) => address);
-  const addresses = new Set([...pointersNear(sleeper).flat(), ...declared]);
+  const addresses = new Set([...pointersNear(sleeper).flat(), ...declared, ...more]);
   return [...addresses].flatMap((lock) => (layout && candidateAt(process, kind, layout, lock)) ?? []);
 }
 
@@ -65,8 +65,9 @@ export function matchMuslCond(sleeper: Sleeper): Match | undefined {
   const head = value === CONTENDED ? listHead(sleeper, plus(address, -2 * process.platform.wordSize - 4)) : undefined;
   const [cond, ...rivals] = head
     ? reachable(sleeper, 'cond').filter(({ valid, struct, lock }) => {
-        const isNodeItself = Math.abs(distance(head, lock)) < 2 * process.platform.wordSize;
-        return valid && !isNodeItself && struct.pointer('head') === head && !struct.pointer('shared');
+        const inLibcFrames = distance(sleeper.thread.registers.sp ?? address, lock) >= 0 && distance(address, lock) < 0;
+        const hasList = struct.pointer('head') === head && struct.pointer('tail') !== null;
+        return valid && hasList && !inLibcFrames && !struct.pointer('shared');
       })
     : [];
   return cond && rivals.length === 0 ? { kind: 'cond', lock: cond.lock, mutex: onlyMutexNear(sleeper) } : undefined;
@@ -102,10 +103,15 @@ export function matchMuslBarrier(sleeper: Sleeper): Match | undefined {
     ? around(sleeper, 'barrier', 'arrived').filter(
         ({ valid, lock }) => valid && (family || isDeclared(sleeper, 'barrier', lock)),
       )
-    : (value <= 1 ? reachable(sleeper, 'barrier') : []).filter(
+    : (value <= 1 ? reachable(sleeper, 'barrier', value ? everyThreadsRegisters(sleeper) : []) : []).filter(
         ({ valid, struct }) => valid && struct.number('limit') > 0 && struct.pointer('instance') === record,
       );
   return barrier && rivals.length === 0 ? { kind: 'barrier', lock: barrier.lock } : undefined;
+}
+
+/** The first to arrive keeps no pointer to the barrier, but the later ones do. */
+function everyThreadsRegisters({ process }: Sleeper): Address[] {
+  return process.capture.threads.flatMap((thread) => Object.values(thread.registers));
 }
 
 export function matchMuslStream(sleeper: Sleeper): Match | undefined {

@@ -12,6 +12,8 @@ from .target import Target
 
 # The call into libc is among the innermost frames, and each instruction read costs time.
 _FRAMES_WITH_CALLEE = 8
+# These have no size in musl's symbol table, so gdb gives their names to the nameless code after them.
+_UNSIZED_IN_MUSL = ("memset", "memcpy", "memmove")
 
 
 class FrameTable:
@@ -45,6 +47,8 @@ class FrameTable:
 
     def _entry(self, pc: int, function: str | None, place: gdb.Symtab_and_line) -> dict[str, Any]:
         entry: dict[str, Any] = {"pc": hex(pc), "function": function, "module": self._target.modules.holding(pc)}
+        if self._target.facts["libc"] == "musl" and function in _UNSIZED_IN_MUSL and not place.symtab:
+            del entry["function"]
         if place.symtab and place.line:
             path = text_from(place.symtab.fullname) or ""
             entry["file"] = text_from(lambda: place.symtab.filename)

@@ -92,6 +92,8 @@ class Stacks:
 
     def _is_stuck_in_libc(self, frames: list[dict[str, Any]]) -> bool:
         """Without unwind tables gdb stops inside libc, or, in musl, goes on with made-up frames."""
+        if not frames or frames[0].get("function") == "syscall":
+            return False
         if self._target.facts["libc"] == "musl":
             return not any(can_block(frame.get("callee")) and not _is_libc(frame) for frame in frames)
         return not any("module" in frame and not _is_libc(frame) for frame in frames)

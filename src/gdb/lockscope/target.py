@@ -14,6 +14,7 @@ from .symbols import address_of, run
 
 _PLATFORMS: dict[str, Any] = json.loads(DATA_FILES["platforms"])
 _GLIBC_MODULE = re.compile(r"libc(\.so\.6|-2\.[\d.]+\.so)")
+_MUSL_TID_OFFSET = 48
 # What gdb shows when a stub names no process.
 _PLACEHOLDER_PID = 42000
 
@@ -75,9 +76,20 @@ def _glibc_version(modules: Modules, module: str | None) -> str | None:
     return match.group() if match and module != modules.program else None
 
 
+def _has_musl_thread() -> bool:
+    """On x86-64, musl's thread structure points to itself and has the thread's id where glibc's has none."""
+    try:
+        handle = int(gdb.selected_frame().read_register("fs_base"))
+    except (gdb.error, ValueError):
+        return False
+    structure = read_bytes(handle, _MUSL_TID_OFFSET + 4)
+    stored = [int.from_bytes(field, "little") for field in (structure[:8], structure[_MUSL_TID_OFFSET:])]
+    return stored == [handle, gdb.selected_thread().ptid[1]]
+
+
 def _libc(modules: Modules) -> tuple[str | None, str | None]:
     if modules.is_static:
-        if address_of("__init_tp") and address_of("__copy_tls"):
+        if address_of("__init_tp") and address_of("__copy_tls") or _has_musl_thread():
             return "musl", None
         version = _glibc_version(modules, modules.program)
         return ("glibc", version) if version or _search(modules, modules.program, b"GLIBC_TUNABLES") else (None, None)

@@ -30,7 +30,7 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
     reader = _ThreadReader(target, stacks)
     captured = [reader.read(thread) for thread in listed if thread.is_valid()]
     if target.facts["source"] == "live":
-        _add_inner_ids(target.facts["pid"], captured)
+        add_inner_ids(target.facts["pid"], captured)
 
     warnings = [_WARN_FRAMES % max_frames] if stacks.cut_short else []
     if stacks.searched:
@@ -49,11 +49,13 @@ class _ThreadReader:
         self._stacks = stacks
         cpu = target.cpu or {}
         call = cpu.get("syscall", {})
-        self._mask = (1 << 8 * cpu.get("wordSize", 8)) - 1
+        self._mask = (1 << 8 * gdb.lookup_type("void").pointer().sizeof) - 1
         self._thread_pointer = cpu.get("threadPointer", {}).get("register")
         self._numbers = [name for name in (call.get("savedNumber"), call.get("number")) if name]
         self._futex = call.get("futex", []) + [call.get("restart")]
         names = ["sp", self._thread_pointer, call.get("result"), *self._numbers, *call.get("args", [])]
+        if not cpu:
+            names += [register.name for register in gdb.selected_inferior().architecture().registers("general")]
         # Where the arguments do not name the lock, another register may. glibc on x86-64 never needs that.
         if (target.facts["arch"], target.facts["libc"]) != ("x86_64", "glibc"):
             names += cpu.get("scratchRegisters", []) + cpu.get("savedRegisters", [])
@@ -99,7 +101,7 @@ def _ids_in_namespaces(pid: int, tid: int) -> list[int]:
     return [int(word) for word in match.group(1).split()] if match else []
 
 
-def _add_inner_ids(pid: int, captured: list[dict[str, Any]]) -> None:
+def add_inner_ids(pid: int, captured: list[dict[str, Any]]) -> None:
     if len(_ids_in_namespaces(pid, pid)) > 1:
         for thread in captured:
             ids = _ids_in_namespaces(pid, thread["tid"])
