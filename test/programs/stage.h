@@ -10,6 +10,7 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,11 +29,13 @@ static inline void rest(void) {
 }
 
 /* Prints a line for the test. Avoids stdio, whose locks some programs hang on. */
-#define SAY(...)                                                   \
-  do {                                                             \
-    char line_[512];                                               \
-    if (write(1, line_, snprintf(line_, sizeof line_, __VA_ARGS__)) < 0) abort(); \
-  } while (0)
+__attribute__((format(printf, 1, 2))) static inline void SAY(const char *format, ...) {
+  char line[512];
+  va_list arguments;
+  va_start(arguments, format);
+  if (write(1, line, vsnprintf(line, sizeof line, format, arguments)) < 0) abort();
+  va_end(arguments);
+}
 
 /* Tells the test an object's address, as `addresses[#object]`. */
 #define SHOW(object) SAY("address %p %s\n", (void *)&(object), #object)

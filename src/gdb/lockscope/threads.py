@@ -107,3 +107,6 @@ def add_inner_ids(pid: int, captured: list[dict[str, Any]]) -> None:
             ids = _ids_in_namespaces(pid, thread["tid"])
             if ids:
                 thread["innerTid"] = ids[-1]
+
+
+_add_inner_ids = add_inner_ids
