@@ -65,8 +65,16 @@ export class NamedDump {
   }
 }
 
+function allAsleep(pid: number): boolean {
+  const tids = readdirSync(`/proc/${pid}/task`);
+  try {
+    return tids.every((tid) => /\) S /.test(readFileSync(`/proc/${pid}/task/${tid}/stat`, 'latin1')));
+  } catch {
+    return false; // One has just ended.
+  }
+}
+
 /** Resolves once the kernel has every thread asleep, as after the last line of a scene or after a dump. */
 export async function settled(pid: number): Promise<void> {
-  const asleep = (tid: string) => /\) S /.test(readFileSync(`/proc/${pid}/task/${tid}/stat`, 'latin1'));
-  for (let calm = 0; calm < 3; await sleep(10)) calm = readdirSync(`/proc/${pid}/task`).every(asleep) ? calm + 1 : 0;
+  for (let calm = 0; calm < 3; await sleep(10)) calm = allAsleep(pid) ? calm + 1 : 0;
 }

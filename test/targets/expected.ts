@@ -41,6 +41,8 @@ function mutexes(target: Toolchain): Scene {
 }
 
 function condvars(target: Toolchain): Scene {
+  // musl does not count the waiters of a private condvar.
+  const counted = (waiterCount: number) => target.libc === 'glibc' && { waiterCount };
   const waiting = { kind: 'cond', state: 'waiting', clock: 'realtime', shared: false };
   return {
     title: 'condvar waits with their mutexes',
@@ -54,9 +56,9 @@ function condvars(target: Toolchain): Scene {
       signaller: null,
     },
     locks: {
-      'fresh.filled': { ...waiting, mutex: 'fresh.lock', waiterCount: 2, waiters: ['consumer 1', 'consumer 2'] },
+      'fresh.filled': { ...waiting, mutex: 'fresh.lock', ...counted(2), waiters: ['consumer 1', 'consumer 2'] },
       'fresh.lock': { kind: 'mutex', state: 'unlocked', waiters: [] },
-      'used.filled': { ...waiting, mutex: 'used.lock', waiterCount: 1 },
+      'used.filled': { ...waiting, mutex: 'used.lock', ...counted(1) },
       'ticking.filled': { ...waiting, mutex: 'ticking.lock', clock: 'monotonic' },
       'shared_queue.filled': { ...waiting, shared: true },
       'signalled.lock': { kind: 'mutex', state: 'locked', owner: ownerIfRecorded(target, 'signaller') },
