@@ -1,5 +1,5 @@
 // Getting a dump into the editor with no debug session: from a process, a core file or a saved dump.
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { analyse } from '../../analyse/analyse';
 import { AGENT_FILE } from '../../capture/agent';
@@ -30,7 +30,11 @@ export async function openDump({ display, views }: Context, given?: unknown): Pr
 }
 
 async function dumpWithGdb(context: Context, target: GdbTarget, title: string): Promise<void> {
-  const { gdbPath: gdb, limits } = readSettings(vscode.workspace.workspaceFolders?.[0]);
+  const folder = vscode.workspace.workspaceFolders?.[0];
+  const { gdbPath, limits } = readSettings(folder);
+  // A relative path starts at the workspace, as for a debug session, but never leads into an untrusted one.
+  const gdb =
+    gdbPath?.includes('/') && folder && vscode.workspace.isTrusted ? resolve(folder.uri.fsPath, gdbPath) : gdbPath;
   const agentFile = context.extension.asAbsolutePath(`dist/${AGENT_FILE}`);
   const capture = await withProgress(`Dumping ${title}`, (signal, onProgress) =>
     captureWithGdb(target, { agentFile, gdb, limits, signal, onProgress }),

@@ -10,6 +10,7 @@ import type { Scene } from './scene';
 const GROUP_LABELS: Record<words.LockGroup, string> = { contended: 'Contended', held: 'Held', free: 'Free' };
 /** More free locks than this start folded away. */
 const FEW = 10;
+const COLLATOR = new Intl.Collator('en', { numeric: true });
 
 /** The top of the Locks view. Findings and warnings show whatever the filter is. */
 export function locksView(scene: Scene, filter: Filter): Row[] {
@@ -68,7 +69,7 @@ function groupRow(group: words.LockGroup, locks: Lock[], scene: Scene, filtering
   const changed = locks.filter(({ address }) => scene.changes.has(address));
   const expanded = group !== 'free' || filtering || changed.length > 0 || locks.length <= FEW;
   // Among a few locks the rows stay put while stepping. Among many, a change would be out of sight.
-  const inOrder = (): Lock[] => (locks.length <= FEW ? locks : [...new Set([...changed, ...locks])]);
+  const inOrder = (): Lock[] => [...new Set([...(locks.length > FEW ? byName(changed) : []), ...byName(locks)])];
   return {
     // VS Code remembers by key whether a row is open, which would override `expanded`.
     key: `${group} ${expanded}`,
@@ -77,4 +78,9 @@ function groupRow(group: words.LockGroup, locks: Lock[], scene: Scene, filtering
     expanded,
     children: () => paged(inOrder(), (lock) => lockRow(lock, scene)),
   };
+}
+
+/** `slots[2]` before `slots[10]`, and the nameless last. */
+function byName(locks: Lock[]): Lock[] {
+  return locks.toSorted((a, b) => Number(!a.name) - Number(!b.name) || COLLATOR.compare(a.name ?? '', b.name ?? ''));
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { launchChromium } from '../../support/chromium';
 import { scratchFolder } from '../../support/paths';
+import { PATIENCE } from './until';
 
 const QUIET_SETTINGS = {
   'workbench.startupEditor': 'none',
@@ -78,6 +79,6 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
     viewport: { width: 1440, height: 900 },
     permissions: ['clipboard-read', 'clipboard-write'],
   });
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(PATIENCE * 1000);
   return { url, page, close: () => browser.close().finally(stop) };
 }

@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
+/** How many seconds to wait for anything. Lower it to see a failure sooner. */
+export const PATIENCE = Number(process.env.LOCKSCOPE_PATIENCE ?? 60);
+
 /** Repeats `attempt` until it returns without throwing, and then gives its result. At the limit its error stands. */
-export async function eventually<T>(attempt: () => T | PromiseLike<T>, seconds = 60): Promise<T> {
+export async function eventually<T>(attempt: () => T | PromiseLike<T>, seconds = PATIENCE): Promise<T> {
   for (const deadline = Date.now() + seconds * 1000; ; await sleep(100)) {
     try {
       return await attempt();
@@ -12,7 +15,7 @@ export async function eventually<T>(attempt: () => T | PromiseLike<T>, seconds =
 }
 
 /** Polls until `probe` gives something truthy, and returns that. */
-export function until<T>(what: string, probe: () => T | PromiseLike<T>, seconds = 60): Promise<NonNullable<T>> {
+export function until<T>(what: string, probe: () => T | PromiseLike<T>, seconds = PATIENCE): Promise<NonNullable<T>> {
   return eventually(async () => {
     const value = await probe();
     if (!value) throw new Error(`Gave up waiting for ${what}`);
