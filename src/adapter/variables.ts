@@ -1,5 +1,4 @@
 // cdt-gdb-adapter cannot expand a value that has a pretty-printer, so variables are read here.
-import { Handles } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { FrameReference } from 'cdt-gdb-adapter/dist/types/session';
 import { LockscopeError, messageOf } from '../model/errors';
@@ -37,7 +36,8 @@ export function inFrame({ threadId, frameId }: FrameReference): string {
 
 /** The variables of one stop. */
 export class Variables {
-  private readonly containers = new Handles<Container>(FIRST_REFERENCE);
+  private readonly containers = new Map<number, Container>();
+  private nextReference = FIRST_REFERENCE;
   private roots: string[] = [];
 
   constructor(private readonly gdb: Gdb) {}
@@ -46,12 +46,13 @@ export class Variables {
     return reference >= FIRST_REFERENCE;
   }
 
-  referenceTo(frame: FrameReference): number {
-    return this.containers.create({ frame, members: new Map() });
+  referenceTo(frame: FrameReference, parent?: Container['parent']): number {
+    this.containers.set(this.nextReference, { frame, parent, members: new Map() });
+    return this.nextReference++;
   }
 
   clear(): void {
-    this.containers.reset();
+    this.containers.clear();
     for (const name of this.roots.splice(0)) this.gdb.sendCommand(`-var-delete ${name}`).catch(() => undefined);
   }
 
@@ -64,7 +65,7 @@ export class Variables {
     start,
     count,
   }: DebugProtocol.VariablesArguments): Promise<DebugProtocol.Variable[]> {
-    const container: Container | undefined = this.containers.get(variablesReference);
+    const container = this.containers.get(variablesReference);
     if (!container) return [];
     const { frame, parent, members } = container;
     const varobjs = parent ? await this.childrenOf(parent, start, count) : await this.localsOf(frame);
@@ -79,7 +80,7 @@ export class Variables {
   }
 
   async assign({ variablesReference, name, value }: DebugProtocol.SetVariableArguments): Promise<string> {
-    const container: Container | undefined = this.containers.get(variablesReference);
+    const container = this.containers.get(variablesReference);
     const varobj = container?.members.get(name);
     if (!container || !varobj) throw new LockscopeError(`${name} is no longer in scope.`);
     const command = `-var-assign ${inFrame(container.frame)} ${miString(varobj.name)} ${miString(value)}`;
@@ -144,7 +145,7 @@ export class Variables {
       evaluateName: path,
       memoryReference: isPointer(varobj) ? /^0x[0-9a-f]+/.exec(value)?.[0] : undefined,
       indexedVariables: !varobj.dynamic && /^\[\d+\]$/.test(value) ? Number(varobj.numchild) : undefined,
-      variablesReference: expandable ? this.containers.create({ frame, parent, members: new Map() }) : 0,
+      variablesReference: expandable ? this.referenceTo(frame, parent) : 0,
     };
   }
 }

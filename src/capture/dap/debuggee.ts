@@ -113,7 +113,10 @@ export class Debuggee {
    * list it. Null for anything else, and while the program runs.
    */
   async locate(expression: string, at?: { tid: number; frameLevel: number }): Promise<Located | null> {
-    const lock = await this.find(expression, at).catch(() => null);
+    const lock = await this.find(expression, at).catch((error) => {
+      this.host.log?.(`${expression} could not be looked up: ${messageOf(error)}`);
+      return null;
+    });
     const listed = this.state.kind === 'captured' && this.state.snapshot.locks.some((l) => l.address === lock?.address);
     if (lock && this.pins.see(expression, lock) && !listed) this.captures.refresh();
     return lock;

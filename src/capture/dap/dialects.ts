@@ -51,16 +51,18 @@ export interface Gdb extends GdbAccess {
   kernelIds: boolean;
 }
 
-/** gdb defines this function in Python. Without Python it is void, and to lldb it is an error. */
-const PYTHON_FUNCTION = '$_strlen';
-const FUNCTION_OR_VOID = /internal function|\bvoid\b/;
+/** gdb defines `$_strlen` in Python, and to lldb all of this is an error. No error that quotes it holds an answer. */
+const PROBE = '7000+70+$_isvoid($_strlen)';
+const WITH_PYTHON = /\b(7070|0x0*1b9e)\b/;
+const WITHOUT_PYTHON = /\b(7071|0x0*1b9f)\b/;
+const isGdbsAnswer = (result: string): boolean => WITH_PYTHON.test(result) || WITHOUT_PYTHON.test(result);
 
 async function tryDialect(dialect: Dialect, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
   const { language, kernelIds = false } = dialect;
   const run = (command: string): Promise<string> => dialect.run(request, command, frame);
-  const probe = `${language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PYTHON_FUNCTION}`;
-  const value = FUNCTION_OR_VOID.exec(await run(probe).catch(() => ''))?.[0];
-  return value ? { language, run, kernelIds, hasPython: value !== 'void' } : undefined;
+  const probe = `${language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PROBE}`;
+  const result = await run(probe).catch(() => '');
+  return isGdbsAnswer(result) ? { language, run, kernelIds, hasPython: WITH_PYTHON.test(result) } : undefined;
 }
 
 /** True for the types whose adapters always run gdb, and take commands before the first stop. */
@@ -72,8 +74,8 @@ export function surelyRunsGdb(type: string): boolean {
 export async function findGdb(type: string, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
   // lldb-dap exits on a request that it does not know, so nothing unusual is sent before gdb has shown itself.
   if (!surelyRunsGdb(type)) {
-    const value = await evaluate(request, PYTHON_FUNCTION, 'hover', await frame()).catch(() => '');
-    if (!FUNCTION_OR_VOID.test(value)) return undefined;
+    const value = await evaluate(request, PROBE, 'hover', await frame()).catch(() => '');
+    if (!isGdbsAnswer(value)) return undefined;
   }
   const likely = DIALECTS.filter((dialect) => dialect.types.includes(type));
   for (const dialect of new Set([...likely, ...DIALECTS])) {

@@ -2,72 +2,19 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
 import type { Address } from '../../../model/address';
-import type { DeclaredLock, Discovery } from '../../../model/capture';
+import type { DeclaredLock, Discovery, SymbolAt } from '../../../model/capture';
 import type { DiscoveryRequest } from '../../source';
 import { numberIn, type PlainContext } from './context';
-import { functionOf, type PlainThread } from './threads';
-import { isPointer, kindOf, lockIn } from './values';
-
-interface Step {
-  variable: DebugProtocol.Variable;
-  name: string;
-  frameId: number;
-  scope?: string;
-  pointers: number;
-}
+import { globalAt, variablesIn, type Step } from './roots';
+import type { PlainThread } from './threads';
+import { isPointer, kindOf, lockIn, variablesOf } from './values';
 
 /** Each value costs a request, where the agent walks types. */
 const MOST_REQUESTS = 2000;
 const MOST_ELEMENTS = 100;
 const BARREN_TYPE =
-  /^(const |volatile |unsigned |signed )*(char|short|int|long|float|double|void|bool|u?int\d+_t|FILE|std::(basic_)?string)\b/;
-
-async function variablesOf(
-  { request }: PlainContext,
-  variablesReference: number,
-  page = {},
-): Promise<DebugProtocol.Variable[]> {
-  const body = await request<DebugProtocol.VariablesResponse>('variables', { variablesReference, ...page }).catch(
-    () => undefined,
-  );
-  return body?.variables ?? [];
-}
-
-/**
- * lldb-dap selects the frame whose scopes it is asked for, and its references to scopes mean that frame from then on.
- * So the editor's frame is asked for again, with nothing able to come in between.
- */
-async function inFrame<T>(
-  context: PlainContext,
-  frameId: number,
-  ask: (scopes: Promise<DebugProtocol.Scope[]>) => T,
-): Promise<Awaited<T>> {
-  const fallback = await context.frame();
-  const scopesOf = (id: number | undefined): Promise<DebugProtocol.Scope[]> =>
-    context.request<DebugProtocol.ScopesResponse>('scopes', { frameId: id }).then(
-      (body) => body.scopes,
-      () => [],
-    );
-  const [answer] = await Promise.all([ask(scopesOf(frameId)), scopesOf(context.traffic.shownFrameId ?? fallback)]);
-  return answer;
-}
-
-async function rootsOf(context: PlainContext, frame: DebugProtocol.StackFrame): Promise<Step[]> {
-  const scopes = (await inFrame(context, frame.id, (all) => all)).filter(({ name }) => !/register/i.test(name));
-  const lists = await inFrame(context, frame.id, () =>
-    Promise.all(scopes.map((scope) => variablesOf(context, scope.variablesReference))),
-  );
-  return lists.flatMap((variables, index) => {
-    const scope = /global|static/i.test(scopes[index]?.name ?? '') ? undefined : functionOf(frame);
-    return variables.map((variable) => ({
-      variable,
-      name: variable.name.replace(/^::/, ''),
-      frameId: frame.id,
-      scope,
-      pointers: 0,
-    }));
-  });
-}
+  /^((const|volatile|unsigned|signed) )*(char|short|int|long|float|double|void|bool|u?int\d+_t|FILE|std::string)\b/;
+const CUT_SHORT = 'The search for locks was cut short, so some may be missing or unnamed. Watch lock adds one.';
 
 function memberOf(parent: Step, variable: DebugProtocol.Variable): Step {
   const through = isPointer(parent.variable);
@@ -78,57 +25,82 @@ function memberOf(parent: Step, variable: DebugProtocol.Variable): Step {
   return { ...parent, variable, name: whole + suffix, pointers: parent.pointers + Number(through) };
 }
 
-export async function discover(
-  context: PlainContext,
-  threads: PlainThread[],
-  { wanted, stacks, limits }: DiscoveryRequest,
-): Promise<Discovery> {
-  const deadline = performance.now() + limits.discoverySeconds * 1000;
-  let requests = 0;
-  const hasRoom = (): boolean => {
-    context.signal?.throwIfAborted();
-    return requests++ < MOST_REQUESTS && performance.now() < deadline;
-  };
-  let complete = true;
-  let whole = true;
+function isUsers({ source }: DebugProtocol.StackFrame): boolean {
+  return source?.path !== undefined && !source.path.startsWith('/usr/') && existsSync(source.path);
+}
 
-  const roots: Step[] = [];
-  const searched = new Set([...wanted.flatMap((lock) => lock.threads), ...stacks.map(([first]) => first)]);
-  for (const id of searched) {
-    for (const frame of threads.find((thread) => thread.id === id)?.frames ?? []) {
-      const path = frame.source?.path;
-      if (!path || path.startsWith('/usr/') || !existsSync(path)) continue;
-      if ((complete &&= hasRoom())) roots.push(...(await rootsOf(context, frame)));
-    }
+export class Search {
+  private readonly found = new Map<Address, DeclaredLock>();
+  private readonly followed = new Set<string>();
+  private readonly deadline: number;
+  private requests = 0;
+  private complete = true;
+
+  constructor(
+    private readonly context: PlainContext,
+    private readonly request: DiscoveryRequest,
+  ) {
+    this.deadline = performance.now() + request.limits.discoverySeconds * 1000;
   }
 
-  const found = new Map<Address, DeclaredLock>();
-  const visited = new Set<string>();
-  const globals = new Map(roots.filter(({ scope }) => !scope).map((root) => [root.name, root]));
-  for (const queue of [[...globals.values()], roots.filter(({ scope }) => scope)]) {
+  async run(threads: PlainThread[]): Promise<Discovery> {
+    const { wanted, stacks } = this.request;
+    const roots: Step[] = [];
+    const symbols: SymbolAt[] = [];
+    for (const { address } of this.context.gdb ? wanted : []) {
+      const global = this.hasRoom() ? await globalAt(this.context, address) : undefined;
+      if (global) symbols.push(global.symbol);
+      roots.push(...(global?.steps ?? []));
+    }
+    for (const id of new Set([...wanted.flatMap((lock) => lock.threads), ...stacks.map(([first]) => first)])) {
+      const frames = threads.find((thread) => thread.id === id)?.frames.filter(isUsers) ?? [];
+      for (const frame of frames) if (this.hasRoom()) roots.push(...(await variablesIn(this.context, frame)));
+    }
+    await this.walk([...new Map(roots.filter(({ scope }) => !scope).map((root) => [root.name, root])).values()]);
+    await this.walk(roots.filter(({ scope }) => scope));
+    return { declared: [...this.found.values()], symbols, warnings: this.complete ? [] : [CUT_SHORT] };
+  }
+
+  private hasRoom(): boolean {
+    this.context.signal?.throwIfAborted();
+    const room = this.requests++ < MOST_REQUESTS && performance.now() < this.deadline;
+    this.complete &&= room;
+    return room;
+  }
+
+  private async walk(queue: Step[]): Promise<void> {
     for (const step of queue) {
-      const { variable, name, scope } = step;
-      if (kindOf(variable)) {
-        const lock = (complete &&= hasRoom()) && (await lockIn(context.request, variable, name, step.frameId));
-        const isNew = lock && !found.has(lock.address) && found.size < limits.maxLocks;
-        if (isNew) found.set(lock.address, { ...lock, name: isPointer(variable) ? `*${name}` : name, scope });
-        continue;
-      }
-      if (!variable.variablesReference || BARREN_TYPE.test(variable.type ?? '')) continue;
-      if (isPointer(variable)) {
-        const pointee = numberIn(variable.value);
-        if (pointee === '0x0' || step.pointers >= limits.maxDepth || visited.has(`${variable.type} ${pointee}`))
-          continue;
-        visited.add(`${variable.type} ${pointee}`);
-      }
-      if (!(complete &&= hasRoom())) break;
-      const isLong = (variable.indexedVariables ?? 0) > MOST_ELEMENTS;
-      whole &&= !isLong;
-      const page = isLong ? { start: 0, count: MOST_ELEMENTS } : {};
-      const members = await variablesOf(context, variable.variablesReference, page);
-      queue.push(...members.map((member) => memberOf(step, member)));
+      if (kindOf(step.variable)) await this.record(step);
+      else if (this.mayLeadToLock(step) && this.hasRoom()) queue.push(...(await this.membersOf(step)));
     }
   }
-  const cutShort = 'The search for locks was cut short, so some may be missing or unnamed. Watch lock adds one.';
-  return { declared: [...found.values()], symbols: [], warnings: complete && whole ? [] : [cutShort] };
+
+  private async record({ variable, name, scope, frameId, pointers }: Step): Promise<void> {
+    const lock = this.hasRoom() && (await lockIn(this.context.request, variable, name, frameId));
+    if (!lock || this.found.has(lock.address)) return;
+    const isWanted = this.request.wanted.some(({ address }) => address === lock.address);
+    // A local pointer may not have been set yet.
+    const isDoubtful = scope !== undefined && (pointers > 0 || isPointer(variable));
+    if (!isWanted && isDoubtful) return;
+    if (!isWanted && this.found.size >= this.request.limits.maxLocks) this.complete = false;
+    else this.found.set(lock.address, { ...lock, name: isPointer(variable) ? `*${name}` : name, scope });
+  }
+
+  private mayLeadToLock({ variable, pointers }: Step): boolean {
+    if (!variable.variablesReference || BARREN_TYPE.test(variable.type ?? '')) return false;
+    if (!isPointer(variable)) return true;
+    const pointee = numberIn(variable.value);
+    const key = `${variable.type} ${pointee}`;
+    if (pointee === '0x0' || pointers >= this.request.limits.maxDepth || this.followed.has(key)) return false;
+    this.followed.add(key);
+    return true;
+  }
+
+  private async membersOf(step: Step): Promise<Step[]> {
+    const { variablesReference, indexedVariables = 0 } = step.variable;
+    const isLong = indexedVariables > MOST_ELEMENTS;
+    this.complete &&= !isLong;
+    const page = isLong ? { filter: 'indexed', start: 0, count: MOST_ELEMENTS } : {};
+    return (await variablesOf(this.context.request, variablesReference, page)).map((member) => memberOf(step, member));
+  }
 }

@@ -5,7 +5,7 @@ import { LockscopeError } from '../../../model/errors';
 import type { Inspector } from '../inspector';
 import { frameIdOf } from '../link';
 import type { PlainContext } from './context';
-import { discover } from './discovery';
+import { Search } from './discovery';
 import { readMemory } from './memory';
 import { Registers } from './registers';
 import { listThreads, processFacts, readStacks, type PlainThread } from './threads';
@@ -57,7 +57,7 @@ export function plainInspector(context: PlainContext): Inspector {
           return processFacts(cancellable, probed, threads, limits);
         },
         read: (ranges) => readMemory(cancellable, ranges),
-        discover: (wanted) => discover(cancellable, threads, wanted),
+        discover: (wanted) => new Search(cancellable, wanted).run(threads),
       };
     },
     async locate(expression, place) {

@@ -17,6 +17,26 @@ const KINDS: [DeclaredKind, RegExp][] = [
 
 export type Value = Pick<DebugProtocol.Variable, 'value' | 'type' | 'memoryReference'>;
 
+export async function valueOf(
+  request: DapRequest,
+  expression: string,
+  context: 'watch' | 'hover',
+  frameId: number | undefined,
+): Promise<DebugProtocol.Variable | undefined> {
+  const args = { expression, context, frameId };
+  const body = await request<DebugProtocol.EvaluateResponse>('evaluate', args).catch(() => undefined);
+  return body && { ...body, name: expression, value: body.result };
+}
+
+export async function variablesOf(
+  request: DapRequest,
+  variablesReference: number,
+  page = {},
+): Promise<DebugProtocol.Variable[]> {
+  const args = { variablesReference, ...page };
+  return (await request<DebugProtocol.VariablesResponse>('variables', args).catch(() => undefined))?.variables ?? [];
+}
+
 export function isPointer({ type = '' }: Value): boolean {
   return /\*\s*(const|restrict)?$/.test(type);
 }
@@ -50,7 +70,6 @@ export async function locate(request: DapRequest, text: string, frameId: number 
   const isCast = CAST.test(text.trim());
   if (!isCast && !PATH.test(text.trim())) return null;
   const expression = text.trim().replace(/^[&*]\s*/, '');
-  const args = { expression, context: isCast ? 'watch' : 'hover', frameId };
-  const body = await request<DebugProtocol.EvaluateResponse>('evaluate', args).catch(() => undefined);
-  return body ? lockIn(request, { ...body, value: body.result }, expression, frameId) : null;
+  const value = await valueOf(request, expression, isCast ? 'watch' : 'hover', frameId);
+  return value ? lockIn(request, value, expression, frameId) : null;
 }
