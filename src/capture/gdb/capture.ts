@@ -51,7 +51,7 @@ async function capture(
   await session.start(options.agentFile);
   options.onProgress?.('Reading symbols');
   const preload = target.live ? Object.values(files.libraries) : [];
-  await step('load', { sysroot: files.sysroot, program: files.program, preload });
+  await step('load', { ...files, preload });
   options.onProgress?.(target.live ? 'Attaching' : 'Opening the core file');
   const connect = (): Promise<void> => step('connect', target.request(files));
   await (target.live ? session.takeHold(connect) : connect());
@@ -59,7 +59,10 @@ async function capture(
     options.onRunning?.();
     await step('continue', {}, session.untimedChannel);
   }
-  const captured = await collect(agentSource(session.channel), options);
+  const source = agentSource(session.channel);
+  const read: typeof source.read = (ranges) =>
+    source.read(target.knownPart ? ranges.flatMap(target.knownPart) : ranges);
+  const captured = await collect({ ...source, read }, options);
   captured.warnings.unshift(...warnings);
   target.correct?.(captured);
   return captured;

@@ -18,6 +18,7 @@ export function openCore(files: { core: string; program?: string }, sysroot?: st
       new LockscopeError(
         `gdb could not read the core file ${files.core} (${message}). Copy it again, or make a new one.`,
       ),
+    knownPart: plan.knownPart,
     correct({ target }) {
       target.program = plan.programName ?? target.program;
     },

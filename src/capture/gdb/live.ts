@@ -1,23 +1,19 @@
-import { readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LockscopeError } from '../../model/errors';
 import { noPermission, noSuchProcess, nothingToRead, processEnded, requireStatus, whileAlive } from '../proc/access';
-import { readSmallFile, unlessGone } from '../proc/files';
+import { readSmallFile } from '../proc/files';
 import { readStatus } from '../proc/status';
+import { listTids } from '../proc/tasks';
 import { planLiveFiles } from './files/live';
 import type { OpenTarget } from './target';
 
 const SIGSTOP_BIT = 1n << 18n;
 
-function threadIds(pid: number): number[] {
-  return unlessGone(() => readdirSync(`/proc/${pid}/task`))?.map(Number) ?? [];
-}
-
 /** The main thread, or if that has exited any other. */
 function livingThread(pid: number): number | undefined {
   const lives = (tid: number): boolean => readStatus(pid, tid)?.hasMemory === true;
-  return lives(pid) ? pid : threadIds(pid).find(lives);
+  return lives(pid) ? pid : listTids(pid).find(lives);
 }
 
 function alreadyTraced(pid: number, tid: number): LockscopeError | null {
@@ -32,7 +28,7 @@ function alreadyTraced(pid: number, tid: number): LockscopeError | null {
 
 /** Attaching sends each thread a SIGSTOP, which takes effect if gdb dies before it has caught it. */
 function isLeftStopping(pid: number): boolean {
-  return threadIds(pid).some((tid) => {
+  return listTids(pid).some((tid) => {
     const status = readSmallFile(`/proc/${pid}/task/${tid}/status`) ?? '';
     const pending = BigInt(`0x${/^SigPnd:\t(\w+)/m.exec(status)?.[1] ?? 0}`);
     return /^TracerPid:\t0$/m.test(status) && (/^State:\tT/m.test(status) || (pending & SIGSTOP_BIT) !== 0n);

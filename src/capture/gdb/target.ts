@@ -1,4 +1,4 @@
-import type { Capture } from '../../model/capture';
+import type { Capture, MemoryRange } from '../../model/capture';
 import type { FilePlan } from './files/plan';
 import type { GdbFiles } from './files/links';
 
@@ -15,6 +15,8 @@ export interface OpenTarget {
   refusal(message: string): Error;
   /** Throws when the target has gone since gdb connected, so that what was read cannot be trusted. */
   assertPresent?(): void;
+  /** Cuts a range down to what gdb can truly read, where it would make the rest up. */
+  knownPart?(range: MemoryRange): MemoryRange[];
   /** Adds what gdb cannot know. */
   correct?(capture: Capture): void;
   /** Undoes what a gdb that failed may have left behind. */

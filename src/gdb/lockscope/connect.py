@@ -6,41 +6,42 @@ from typing import Any
 
 import gdb
 
-from .connect_commands import attempt, by_descriptor, quoted, run
+from .connect_commands import by_descriptor, quoted
 from .connect_files import require_foreign_architecture
 from .connect_remote import connect_remote
+from .symbols import run
 
 
 def _attach(request: dict[str, Any]) -> list[str]:
     if request["withoutMainThread"]:
         from .connect_stub import start_stub
 
-        run("target remote " + start_stub(request["pid"]))
+        gdb.execute("target remote " + start_stub(request["pid"]))
     else:
-        run("attach %d" % request["pid"])
+        gdb.execute("attach %d" % request["pid"])
     return []
 
 
 def _open_core(request: dict[str, Any]) -> list[str]:
     try:
-        run("core-file " + by_descriptor(request["core"]))
+        gdb.execute("core-file " + by_descriptor(request["core"]))
     finally:
         if request["foreign"]:
             require_foreign_architecture()
     # gdb finds libraries by the loader's list, which takes the program and memory that a truncated core lacks.
-    if not re.search(r"^0x", attempt("info sharedlibrary"), re.MULTILINE):
+    if not re.search(r"^0x", run("info sharedlibrary"), re.MULTILINE):
         for library in request["placed"]:
-            attempt("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
+            run("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
     return []
 
 
 def connect(request: dict[str, Any]) -> list[str]:
     """Returns warnings."""
     warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
-    attempt("remove-inferiors 2")
+    run("remove-inferiors 2")
     return warnings
 
 
 def release() -> None:
     if gdb.selected_inferior().pid:
-        attempt("detach")
+        run("detach")

@@ -1,21 +1,9 @@
-"""Runs gdb commands whose arguments come from outside, so that they stay arguments."""
+"""Turns paths into arguments of gdb commands, so that they stay arguments."""
 from __future__ import annotations
 
 import os
 
 import gdb
-
-
-def run(command: str) -> str:
-    return gdb.execute(command, to_string=True) or ""
-
-
-def attempt(command: str) -> str:
-    """For a command that may fail at no loss, such as a setting that only some versions of gdb have."""
-    try:
-        return run(command)
-    except gdb.error:
-        return ""
 
 
 def by_descriptor(path: str) -> str:
@@ -28,6 +16,10 @@ def verbatim(path: str) -> str:
     return path if path.isprintable() and path == path.strip() else by_descriptor(path)
 
 
-def quoted(path: str) -> str:
+def quoted(path: str, prefix: str = "") -> str:
     """For a command that splits its line into words."""
-    return '"%s"' % verbatim(path).replace("\\", "\\\\").replace('"', '\\"')
+    return '"%s%s"' % (prefix, verbatim(path).replace("\\", "\\\\").replace('"', '\\"'))
+
+
+def run(command: str) -> str:
+    return gdb.execute(command, to_string=True) or ""

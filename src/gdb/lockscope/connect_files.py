@@ -1,12 +1,14 @@
 """Does all that a standalone gdb can do before the target has to stand still."""
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import gdb
 
 from . import AgentError
-from .connect_commands import attempt, quoted, run, verbatim
+from .connect_commands import quoted, verbatim
+from .symbols import run
 
 _SETTINGS = (
     # Only read.
@@ -44,22 +46,25 @@ def require_foreign_architecture() -> None:
 
 def _preload(libraries: list[str]) -> None:
     """Inferiors share what gdb has read from a file, so a spare one can read the libraries ahead of the attach."""
-    run("add-inferior")
-    run("inferior 2")
+    gdb.execute("add-inferior")
+    gdb.execute("inferior 2")
     for library in libraries:
-        attempt("add-symbol-file " + quoted(library))
-    run("inferior 1")
+        run("add-symbol-file " + quoted(library, "target:"))  # With this prefix it keeps its name, as at the attach.
+    gdb.execute("inferior 1")
 
 
 def load(request: dict[str, Any]) -> list[str]:
     for setting in _SETTINGS:
-        attempt(setting)
+        run(setting)
     sysroot = request.get("sysroot")
     if sysroot:
-        run("set sysroot " + verbatim(sysroot))
+        gdb.execute("set sysroot " + verbatim(sysroot))
+    if request.get("searchFolder"):
+        os.chdir(request["searchFolder"])  # gdb tries a relative name in its own folder first.
+        gdb.execute("set solib-search-path .")
     if request.get("program"):
         try:
-            run("file " + quoted(request["program"]))
+            gdb.execute("file " + quoted(request["program"]))
         finally:
             if request["foreign"]:
                 require_foreign_architecture()

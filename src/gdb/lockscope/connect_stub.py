@@ -14,8 +14,8 @@ from typing import Iterator
 import gdb
 
 from . import AgentError
-from .connect_commands import run
 from .connect_ptrace import general_registers, resume_threads, stop_threads
+from .symbols import run
 
 # gdb's names for the words of elf_gregset_t, by the start of gdb's name for the CPU.
 _REGISTERS = {

@@ -1,9 +1,11 @@
 // The files that belong to a core, each checked against the headers that the core keeps of it.
 import { basename, dirname, join, resolve } from 'node:path';
 import { codeOf, reasonOf } from '../../../files/system-error';
+import type { MemoryRange } from '../../../model/capture';
 import { LockscopeError } from '../../../model/errors';
 import { coreImage, type CoreImage } from './core-image';
-import { PT, elfFile, withReader } from './elf';
+import { knownPart } from './core-memory';
+import { elfFile, withReader } from './elf';
 import { loadedFiles, type LoadedFile } from './loaded';
 import { firstMatch, placesUnder, planLibraries, type FilePlan } from './plan';
 
@@ -11,6 +13,7 @@ export interface CorePlan extends FilePlan {
   programName: string | null;
   /** How far each library lies from its linked addresses, by its name. gdb cannot tell without the loader's list. */
   offsets: Record<string, number>;
+  knownPart(range: MemoryRange): MemoryRange[];
 }
 
 interface CoreFiles {
@@ -18,7 +21,7 @@ interface CoreFiles {
   program?: string;
 }
 
-function programWarnings(given: string | undefined, recorded: string | undefined, used: string | undefined): string[] {
+function programWarnings(given: string | undefined, recorded: string, used: string | undefined): string[] {
   const loss = 'so its functions and locks have no names. Give --program the very build that the core came from.';
   if (given && used !== resolve(given)) {
     const fault = elfFile(given) ? 'does not match the core file' : 'is missing or is not a program';
@@ -30,7 +33,7 @@ function programWarnings(given: string | undefined, recorded: string | undefined
 }
 
 function offsetOf({ name, mapping, headers }: LoadedFile): [string, number][] {
-  const linkedAt = headers?.segments.find(({ type }) => type === PT.LOAD)?.address ?? 0;
+  const linkedAt = headers?.elf.extent.position ?? 0;
   return mapping ? [[name, mapping.start - linkedAt]] : [];
 }
 
@@ -45,22 +48,21 @@ function plan(image: CoreImage, { core, program: given }: CoreFiles, sysroot?: s
     ];
     return firstMatch(file, [...placesUnder([sysroot ?? '/'], file), ...(file.headers ? guesses : [])]);
   };
-  const recorded = loaded.program;
-  const path =
-    firstMatch(recorded ?? { name: '', headers: null }, given ? [resolve(given)] : []) ??
-    (recorded ? find(recorded) : undefined);
-  const name = recorded?.name ?? path;
+  const recorded = loaded.program.name;
+  const path = firstMatch(loaded.program, given ? [resolve(given)] : []) ?? find(loaded.program);
+  const name = recorded || path;
   const remedy = "Give --sysroot a folder that holds them at their own paths, such as a container's /proc/PID/root.";
   const libraries = planLibraries(loaded.libraries, find, { sysroot, remedy });
   return {
     ...libraries,
-    machine: image.machine,
+    machine: image.elf.machine,
     program: path && name ? { name, path } : undefined,
     // Some versions of gdb would load the program that is at the recorded path, right or wrong.
     sysroot: path ? libraries.sysroot : null,
     programName: name ? basename(name) : null,
+    knownPart: knownPart(image, [loaded.program, ...loaded.libraries]),
     offsets: Object.fromEntries(loaded.libraries.flatMap(offsetOf)),
-    warnings: [...image.warnings, ...programWarnings(given, recorded?.name, path), ...libraries.warnings],
+    warnings: [...image.warnings, ...programWarnings(given, recorded, path), ...libraries.warnings],
   };
 }
 

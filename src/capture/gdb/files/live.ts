@@ -1,7 +1,7 @@
 // The files of a running process, also where it is in a container or they were replaced since it started.
 import { readFileSync, readlinkSync } from 'node:fs';
-import { noPermission } from '../../proc/access';
-import { elfFile, withReader } from './elf';
+import { LockscopeError } from '../../../model/errors';
+import { readHeaders, withReader } from './elf';
 import { loadedFiles, mappedPath, type FileMapping, type LoadedFile } from './loaded';
 import { firstMatch, placesUnder, planLibraries, sameFile, type FilePlan } from './plan';
 
@@ -16,11 +16,12 @@ function fileMappings(maps: string): FileMapping[] {
 export function planLiveFiles(id: number, sysroot?: string): FilePlan {
   const proc = `/proc/${id}`;
   const exe = mappedPath(readlinkSync(`${proc}/exe`));
-  const elf = elfFile(`${proc}/exe`);
-  if (!elf) throw noPermission(id);
+  const headers = withReader(`${proc}/exe`, readHeaders);
+  if (!headers) throw new LockscopeError(`Process ${id} does not run an ELF program. Give the id of one that does.`);
+  const { elf } = headers;
   const mappings = fileMappings(readFileSync(`${proc}/maps`, 'utf8'));
   const auxv = readFileSync(`${proc}/auxv`);
-  const loaded = withReader(`${proc}/mem`, (read) => loadedFiles({ encoding: elf.encoding, auxv, mappings, read }));
+  const loaded = withReader(`${proc}/mem`, (read) => loadedFiles({ elf, auxv, mappings, read }));
   // After a chroot the kernel's paths start with the new root.
   const root = readlinkSync(`${proc}/root`).replace(/\/?$/, '/');
 
@@ -35,16 +36,13 @@ export function planLiveFiles(id: number, sysroot?: string): FilePlan {
     ]);
   };
   const remedy = 'Run Lockscope with sudo, or give --sysroot a folder that holds them.';
-  const program = { name: exe.path, headers: elf };
+  const program = { name: exe.path, headers };
   const path =
     firstMatch(program, placesUnder([sysroot], program)) ??
     (sameFile(exe.path, `${proc}/exe`) ? exe.path : `${proc}/exe`);
-  const libraries = planLibraries(loaded.libraries, find, { sysroot, remedy });
   return {
-    ...libraries,
     machine: elf.machine,
     program: { name: exe.path, path },
-    // Through a link, gdb calls the program by its name and not "exe".
-    sysroot: path === `${proc}/exe` ? null : libraries.sysroot,
+    ...planLibraries(loaded.libraries, find, { sysroot, remedy }),
   };
 }

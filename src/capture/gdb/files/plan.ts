@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { someOf } from '../../../report/words/text';
-import { elfFile, sameBuild } from './elf';
+import { headersOf, sameBuild } from './elf';
 import type { LoadedFile } from './loaded';
 
 /** A loaded file, and where a copy of that very build can be read. */
@@ -38,7 +38,7 @@ export function placesUnder(roots: (string | undefined)[], { name, mapping }: Lo
 
 export function firstMatch({ headers }: LoadedFile, places: string[]): string | undefined {
   return places.find((place) => {
-    const candidate = elfFile(place);
+    const candidate = headersOf(place);
     return candidate && (!headers || sameBuild(headers, candidate));
   });
 }
