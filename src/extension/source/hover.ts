@@ -1,10 +1,8 @@
 import * as vscode from 'vscode';
 import type { Located } from '../../capture/agent';
-import { messageOf } from '../../model/errors';
 import { lookupOf, threadLabel } from '../../report/words';
 import type { DebugSessions, TrackedSession } from '../debug/sessions';
 import { inMarkdown } from '../literal';
-import { log } from '../log';
 import { elementAt, expressionAt, type Expression } from './expression';
 import { hoverText } from './hover-text';
 import { blockedSitesIn } from './sites';
@@ -82,9 +80,7 @@ async function lockAt(
   const { text } = document.lineAt(position);
   for (const expression of [expressionAt(text, position.character), elementAt(text, position.character)]) {
     if (!expression) continue;
-    const located = await session.locate(expression.text, frame).catch((error: unknown) => {
-      log.warn(`Cannot tell whether ${expression.text} is a lock: ${messageOf(error)}`);
-    });
+    const located = await session.locate(expression.text, frame);
     if (located) return { ...located, range: rangeOf(expression, position) };
   }
   return undefined;
