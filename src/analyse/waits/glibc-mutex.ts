@@ -41,8 +41,9 @@ function looksLikeMutex(sleeper: Sleeper, { struct, valid }: Candidate): boolean
 
   const ownerExists = owner !== null && ids.byRecordedId(owner) !== undefined;
   if (maker === 'unnamed') {
-    const { pc } = thread.registers;
-    return family === 'cond' || ownerExists || (owner !== null && !!pc && process.hasCode(pc, GLIBC_RESULT_CHECK));
+    const pc = thread.registers.pc ?? '0x0';
+    const hasCodeToGoBy = process.target.arch === 'x86_64' && process.uint32(pc) !== undefined;
+    return hasCodeToGoBy ? owner !== null && process.hasCode(pc, GLIBC_RESULT_CHECK) : ownerExists || family === 'cond';
   }
   // Old condvars, rwlocks and barriers start with a lock of their own, followed by counters that could pass for an owner.
   return owner === null || ownerExists || !isVersionBefore(process.target.libcVersion ?? '2.25', '2.25');

@@ -36,14 +36,13 @@ export function resolveRefusedWaits(process: Process, ids: ThreadIds, waits: Map
     };
     const all = [...mutexes.values()];
     const own = all.filter(({ holder }) => holder === thread.tid);
-    const refused = all.filter(
-      ({ holder, markedAsWanted }) =>
-        markedAsWanted && holder !== thread.tid && (holder === undefined || leadsBack(holder)),
-    );
-    const unexplained = refused.filter(({ lock }) => !waitedFor.has(lock));
-    // Relocking is refused before the mutex is marked, so it is all that is left when nothing else fits.
+    const marked = all.filter(({ holder, markedAsWanted }) => markedAsWanted && holder !== thread.tid);
+    const closingCycle = marked.filter(({ holder }) => leadsBack(holder));
+    const orphans = marked.filter(({ holder }) => holder === undefined);
+    // Relocking is refused before the mutex is marked, and leaves no trace.
     const relocked = own.some(({ lock }) => waitedFor.has(lock)) ? [] : own;
-    const [mutex, ...rivals] = [unexplained, refused, relocked].find((group) => group.length > 0) ?? [];
+    const groups = [closingCycle.filter(({ lock }) => !waitedFor.has(lock)), closingCycle, [...orphans, ...relocked]];
+    const [mutex, ...rivals] = groups.find((group) => group.length > 0) ?? [];
     return rivals.length === 0 ? mutex?.lock : undefined;
   };
 
