@@ -10,6 +10,7 @@ export function openCore(files: { core: string; program?: string }, sysroot?: st
     live: false,
     request: ({ libraries }) => ({
       core: resolve(files.core),
+      threadCount: plan.threadCount,
       placed: Object.entries(plan.offsets).flatMap(([name, offset]) =>
         libraries[name] ? { path: libraries[name], offset } : [],
       ),

@@ -61,11 +61,10 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
     plan,
     live: true,
     request: () => ({ pid, withoutMainThread: tid !== pid }),
-    refusal: (message) =>
-      alreadyTraced(pid, tid) ??
-      (/not permitted|permission denied/i.test(message)
-        ? noPermission(pid)
-        : new LockscopeError(`gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`)),
+    refusal(message) {
+      if (/not permitted|permission denied/i.test(message)) return alreadyTraced(pid, tid) ?? noPermission(pid);
+      return new LockscopeError(`gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`);
+    },
     assertPresent() {
       if (!livingThread(pid)) throw processEnded(pid);
     },

@@ -6,42 +6,46 @@ from typing import Any
 
 import gdb
 
-from .connect_commands import by_descriptor, quoted
+from .connect_commands import attempt, by_descriptor, quoted, run
 from .connect_files import require_foreign_architecture
 from .connect_remote import connect_remote
-from .symbols import run
 
 
 def _attach(request: dict[str, Any]) -> list[str]:
     if request["withoutMainThread"]:
         from .connect_stub import start_stub
 
-        gdb.execute("target remote " + start_stub(request["pid"]))
+        run("target remote " + start_stub(request["pid"]))
     else:
-        gdb.execute("attach %d" % request["pid"])
+        run("attach %d" % request["pid"])
     return []
 
 
 def _open_core(request: dict[str, Any]) -> list[str]:
+    load = "core-file " + by_descriptor(request["core"])
     try:
-        gdb.execute("core-file " + by_descriptor(request["core"]))
+        run(load)
     finally:
         if request["foreign"]:
             require_foreign_architecture()
+    if len(gdb.selected_inferior().threads()) > request["threadCount"]:
+        # In a core that was made outside a PID namespace, libthread_db adds each thread again under its inner id.
+        run("set libthread-db-search-path /dev/null")
+        run(load)
     # gdb finds libraries by the loader's list, which takes the program and memory that a truncated core lacks.
-    if not re.search(r"^0x", run("info sharedlibrary"), re.MULTILINE):
+    if not re.search(r"^0x", attempt("info sharedlibrary"), re.MULTILINE):
         for library in request["placed"]:
-            run("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
+            attempt("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
     return []
 
 
 def connect(request: dict[str, Any]) -> list[str]:
     """Returns warnings."""
     warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
-    run("remove-inferiors 2")
+    attempt("remove-inferiors 2")
     return warnings
 
 
 def release() -> None:
     if gdb.selected_inferior().pid:
-        run("detach")
+        attempt("detach")

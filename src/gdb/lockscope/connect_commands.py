@@ -1,9 +1,21 @@
-"""Turns paths into arguments of gdb commands, so that they stay arguments."""
+"""Runs gdb commands whose arguments come from outside, so that they stay arguments."""
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 
 import gdb
+
+from . import symbols
+
+# Gives a command's output, and nothing if it fails, as a setting does that only some versions of gdb have.
+attempt = symbols.run
+
+
+def run(command: str) -> None:
+    """Raises if the command fails."""
+    with suppress(UnicodeDecodeError):  # Only its output, which nobody reads.
+        gdb.execute(command, to_string=True)
 
 
 def by_descriptor(path: str) -> str:
@@ -19,7 +31,3 @@ def verbatim(path: str) -> str:
 def quoted(path: str, prefix: str = "") -> str:
     """For a command that splits its line into words."""
     return '"%s%s"' % (prefix, verbatim(path).replace("\\", "\\\\").replace('"', '\\"'))
-
-
-def run(command: str) -> str:
-    return gdb.execute(command, to_string=True) or ""

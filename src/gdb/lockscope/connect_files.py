@@ -7,14 +7,14 @@ from typing import Any
 import gdb
 
 from . import AgentError
-from .connect_commands import quoted, verbatim
-from .symbols import run
+from .connect_commands import attempt, quoted, run, verbatim
 
 _SETTINGS = (
     # Only read.
     "set may-write-memory off",
     "set may-write-registers off",
     "set may-call-functions off",
+    "maint set target-non-stop off",  # Or else gdb plants its own breakpoints while it attaches.
     "handle SIGINT SIGTRAP pass",  # Or else gdb drops them when they arrive as it attaches.
     # Run nothing that the target names, use no network, and leave no file.
     "set auto-load python-scripts off",
@@ -46,25 +46,25 @@ def require_foreign_architecture() -> None:
 
 def _preload(libraries: list[str]) -> None:
     """Inferiors share what gdb has read from a file, so a spare one can read the libraries ahead of the attach."""
-    gdb.execute("add-inferior")
-    gdb.execute("inferior 2")
+    run("add-inferior")
+    run("inferior 2")
     for library in libraries:
-        run("add-symbol-file " + quoted(library, "target:"))  # With this prefix it keeps its name, as at the attach.
-    gdb.execute("inferior 1")
+        attempt("add-symbol-file " + quoted(library, "target:"))  # With this prefix it keeps its name, as at the attach.
+    run("inferior 1")
 
 
 def load(request: dict[str, Any]) -> list[str]:
     for setting in _SETTINGS:
-        run(setting)
+        attempt(setting)
     sysroot = request.get("sysroot")
     if sysroot:
-        gdb.execute("set sysroot " + verbatim(sysroot))
+        run("set sysroot " + verbatim(sysroot))
     if request.get("searchFolder"):
         os.chdir(request["searchFolder"])  # gdb tries a relative name in its own folder first.
-        gdb.execute("set solib-search-path .")
+        run("set solib-search-path .")
     if request.get("program"):
         try:
-            gdb.execute("file " + quoted(request["program"]))
+            run("file " + quoted(request["program"]))
         finally:
             if request["foreign"]:
                 require_foreign_architecture()

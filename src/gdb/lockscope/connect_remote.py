@@ -8,14 +8,15 @@ from typing import Any
 import gdb
 
 from . import AgentError
+from .connect_commands import attempt, run
+from .connect_i386 import mend_i386_description
 from .memory import read_bytes
-from .symbols import run
 
 _ELF_ENTRY_OFFSET = 24
 
 
 def _is_at_first_instruction() -> bool:
-    auxv = dict(re.findall(r"^\d+ +(AT_\w+) .* (0x[0-9a-f]+)$", run("info auxv"), re.M))
+    auxv = dict(re.findall(r"^\d+ +(AT_\w+) .* (0x[0-9a-f]+)$", attempt("info auxv"), re.M))
     loader, entry = (int(auxv.get(tag, "0"), 16) for tag in ("AT_BASE", "AT_ENTRY"))
     try:
         if loader:
@@ -28,10 +29,10 @@ def _is_at_first_instruction() -> bool:
 
 def _mismatched_files() -> list[str]:
     """The libraries whose build id is not the one in the target's memory, and "" for the program."""
-    notes = re.findall(r"(0x\w+) - (0x\w+) is \.note\.gnu\.build-id(?: in (/.*))?$", run("info files"), re.M)
+    notes = re.findall(r"(0x\w+) - (0x\w+) is \.note\.gnu\.build-id(?: in (/.*))?$", attempt("info files"), re.M)
 
     def build_ids(from_files: str) -> list[bytes]:
-        gdb.execute("set trust-readonly-sections " + from_files)
+        run("set trust-readonly-sections " + from_files)
         return [read_bytes(int(start, 16), int(end, 16) - int(start, 16)) for start, end, _ in notes]
 
     return [note[2] for note, ours, theirs in zip(notes, build_ids("on"), build_ids("off")) if ours != theirs]
@@ -39,10 +40,10 @@ def _mismatched_files() -> list[str]:
 
 def _check_files() -> list[str]:
     warnings = []
-    unusable = re.findall(r"^ +No +(.*/.*)$", run("info sharedlibrary"), re.M) + _mismatched_files()
+    unusable = re.findall(r"^ +No +(.*/.*)$", attempt("info sharedlibrary"), re.M) + _mismatched_files()
     if "" in unusable:
-        run("symbol-file")
-        run("sharedlibrary")
+        attempt("symbol-file")
+        attempt("sharedlibrary")
         warnings.append(
             "The program does not match the one that runs on the target, so its functions and locks have no names. "
             "Give --program the very build that runs there."
@@ -59,7 +60,8 @@ def _check_files() -> list[str]:
 def connect_remote(request: dict[str, Any]) -> list[str]:
     if not request["remote"].isprintable():
         raise AgentError("The remote target holds a control character. Write it on one line.")
-    gdb.execute("target remote " + request["remote"])
+    run("target remote " + request["remote"])
+    mend_i386_description()
     if request.get("continue"):
         return []
     if _is_at_first_instruction():
@@ -68,11 +70,11 @@ def connect_remote(request: dict[str, Any]) -> list[str]:
 
 
 def run_until_stop(_request: dict[str, Any]) -> list[str]:
-    gdb.execute("handle all nostop noprint pass")
-    gdb.execute("handle SIGINT SIGTRAP stop nopass")
-    gdb.execute("set may-write-memory on")  # gdb follows the loading of libraries by a breakpoint.
-    run("continue")
+    run("handle all nostop noprint pass")
+    run("handle SIGINT SIGTRAP stop nopass")
+    run("set may-write-memory on")  # gdb follows the loading of libraries by a breakpoint.
+    attempt("continue")
     if not gdb.selected_inferior().pid:
         raise AgentError("The remote program ended, or the connection was lost. Interrupt it while it runs to dump it.")
-    gdb.execute("set may-write-memory off")
+    run("set may-write-memory off")
     return _check_files()

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { LockscopeError } from '../../../model/errors';
 import type { Elf, ReadBytes } from '../../proc/elf';
-import { PT, readHeaders, segmentsOf, wordsIn } from './elf';
+import { PT, readHeaders, segmentsOf, wordsIn, type Note } from './elf';
 import { mappedPath, type FileMapping, type Image } from './loaded';
 
 const ET_CORE = 4;
@@ -19,6 +19,7 @@ export interface Dumped {
 export interface CoreImage extends Image {
   /** The first thread, as whoever wrote the core knew it. */
   tid: number;
+  threadCount: number;
   dumped: Dumped[];
   warnings: string[];
 }
@@ -41,7 +42,7 @@ function memoryOf(dumped: Dumped[], file: ReadBytes): ReadBytes {
 }
 
 export function coreImage(path: string, file: ReadBytes): CoreImage {
-  const { elf, notes } = readHeaders(file, ROOM_FOR_ALL_SEGMENTS) ?? {};
+  const { elf, notes = [] } = readHeaders(file, ROOM_FOR_ALL_SEGMENTS) ?? {};
   if (elf?.type !== ET_CORE) {
     throw new LockscopeError(
       elf
@@ -49,8 +50,8 @@ export function coreImage(path: string, file: ReadBytes): CoreImage {
         : `${path} is not a core file. Give --core an uncompressed one from gcore, coredumpctl dump or the kernel.`,
     );
   }
-  const note = (wanted: number): Buffer =>
-    notes?.find(({ owner, type }) => owner === 'CORE' && type === wanted)?.data ?? Buffer.alloc(0);
+  const all = (wanted: number): Note[] => notes.filter(({ owner, type }) => owner === 'CORE' && type === wanted);
+  const note = (wanted: number): Buffer => all(wanted)[0]?.data ?? Buffer.alloc(0);
   // In elf_prstatus the thread's id follows 16 bytes on the signal, and two signal masks.
   const tid = note(NT.PRSTATUS).subarray(16 + elf.bits / 4);
   if (tid.length < 4) {
@@ -69,6 +70,7 @@ export function coreImage(path: string, file: ReadBytes): CoreImage {
   return {
     elf,
     tid: elf.word(tid, 0),
+    threadCount: all(NT.PRSTATUS).length,
     auxv: note(NT.AUXV),
     mappings: fileMappings(note(NT.FILE), elf),
     dumped,

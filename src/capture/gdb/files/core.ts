@@ -11,6 +11,7 @@ import { firstMatch, placesUnder, planLibraries, type FilePlan } from './plan';
 
 export interface CorePlan extends FilePlan {
   programName: string | null;
+  threadCount: number;
   /** How far each library lies from its linked addresses, by its name. gdb cannot tell without the loader's list. */
   offsets: Record<string, number>;
   knownPart(range: MemoryRange): MemoryRange[];
@@ -59,6 +60,7 @@ function plan(image: CoreImage, { core, program: given }: CoreFiles, sysroot?: s
     program: path && name ? { name, path } : undefined,
     // Some versions of gdb would load the program that is at the recorded path, right or wrong.
     sysroot: path ? libraries.sysroot : null,
+    threadCount: image.threadCount,
     programName: name ? basename(name) : null,
     knownPart: knownPart(image, [loaded.program, ...loaded.libraries]),
     offsets: Object.fromEntries(loaded.libraries.flatMap(offsetOf)),
