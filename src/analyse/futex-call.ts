@@ -105,5 +105,5 @@ function syscallInRegisters(process: Process, { registers }: CapturedThread): Sy
   // The kernel has prepared the restart, and the thread has not run since.
   if (saved !== undefined && abi.futex.includes(saved) && number === saved && isAt()) return { number, args };
   const pending = emulated && !(saved !== undefined && saved > 0) && (abi.futex.includes(number) || number === EINTR);
-  return pending && isAfter() ? { number: undefined, args } : undefined;
+  return pending && isAfter() ? { number: number === EINTR ? undefined : number, args } : undefined;
 }

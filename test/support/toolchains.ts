@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { settled } from './named';
 import { scratchFolder } from './paths';
 import { compile, stage, type Staged } from './programs';
 import { debianTree, glibc217Tree } from './unpack';
@@ -106,16 +107,22 @@ export interface StagedOnTarget extends Staged {
   /** What follows `lockscope dump`. */
   dumpArgs: string[];
   remote?: string;
+  /** Resolves once every thread sleeps. */
+  settled(): Promise<void>;
 }
 
-/** Compiles and starts a program that uses stage.h, and resolves at its `curtain_up`. */
-export async function stageOn(
+/** Starts a program that uses stage.h, and resolves at its `curtain_up`. */
+export async function startOn(target: Toolchain, program: string, args?: string[]): Promise<StagedOnTarget> {
+  const { command, dumpArgs, remote } = launchOn(target, program, args);
+  const staged = await stage(command);
+  return { ...staged, program, dumpArgs: dumpArgs(staged.pid), remote, settled: () => settled(staged.pid) };
+}
+
+/** Compiles and starts it. */
+export function stageOn(
   target: Toolchain,
   source: string,
   { flags, args }: { flags?: string[]; args?: string[] } = {},
 ): Promise<StagedOnTarget> {
-  const program = compileFor(target, source, flags);
-  const { command, dumpArgs, remote } = launchOn(target, program, args);
-  const staged = await stage(command);
-  return { ...staged, program, dumpArgs: dumpArgs(staged.pid), remote };
+  return startOn(target, compileFor(target, source, flags), args);
 }

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startLockscope } from '../support/cli';
+import { dumpJson, startLockscope } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { assertValidDump } from '../support/schema';
 import { TOOLCHAINS, compileFor, stageOn, toolchain } from '../support/toolchains';
@@ -33,6 +33,22 @@ for (const target of TOOLCHAINS.filter(({ emulator }) => emulator)) {
     }
   });
 }
+
+describe('threads that run on while qemu-user is stopped', () => {
+  const dumps = Number(process.env.LOCKSCOPE_DUMPS ?? 5);
+  it('give no finding when they contend correctly', async function () {
+    this.timeout(60_000 + dumps * 30_000);
+    const staged = await stageOn(toolchain('aarch64'), 'targets/busy.c');
+    try {
+      for (let round = 0; round < dumps; round++) {
+        const { threads, findings } = await dumpJson(staged.dumpArgs);
+        assert.deepEqual([threads.length, findings], [7, []]);
+      }
+    } finally {
+      staged.stop();
+    }
+  });
+});
 
 describe("qemu-user's own stub", () => {
   it('gives a dump with --continue once qemu is interrupted, and the program runs on', async () => {

@@ -2,21 +2,32 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { dumpJson } from '../support/cli';
 import { ROOT } from '../support/paths';
-import { stageOn, type StagedOnTarget, type Toolchain } from '../support/toolchains';
+import { compileFor, startOn, type StagedOnTarget, type Toolchain } from '../support/toolchains';
 import { cyclesOn, idleLocksOn, scenesOn } from './expected';
-import { NamedDump, mapValues, settled } from '../support/named';
+import { NamedDump, mapValues } from '../support/named';
 
 const SCENES = ['mutexes', 'conds', 'rwlocks', 'others', 'idle'].map((name) =>
   join(ROOT, `test/programs/targets/${name}.c`),
 );
 
+export function compileScenes(target: Toolchain, flags: string[]): string {
+  return compileFor(target, 'targets/scenes.c', [...SCENES, ...flags]);
+}
+
 export function stageScenes(target: Toolchain, flags: string[]): Promise<StagedOnTarget> {
-  return stageOn(target, 'targets/scenes.c', { flags: [...SCENES, ...flags] });
+  return startOn(target, compileScenes(target, flags));
 }
 
 export async function dumpNamed(staged: StagedOnTarget, gdb?: string): Promise<NamedDump> {
-  await settled(staged.pid);
+  await staged.settled();
   return new NamedDump(await dumpJson([...staged.dumpArgs, ...(gdb ? ['--gdb', gdb] : [])]), staged);
+}
+
+interface Setting {
+  /** For `--gdb`. */
+  gdb?(): string;
+  /** Runs the program somewhere else than the target would. */
+  start?(program: string): Promise<StagedOnTarget>;
 }
 
 interface Run {
@@ -24,12 +35,12 @@ interface Run {
   named: NamedDump;
 }
 
-function dumpBeforeTests(target: Toolchain, flags: string[], gdb: () => string | undefined): Run {
+function dumpBeforeTests(target: Toolchain, flags: string[], { gdb, start }: Setting): Run {
   const run = {} as Run;
   before(async function () {
     this.timeout(600_000); // A first run downloads.
-    const path = gdb();
-    run.staged = await stageScenes(target, flags);
+    const path = gdb?.();
+    run.staged = await (start ? start(compileScenes(target, flags)) : stageScenes(target, flags));
     run.named = await dumpNamed(run.staged, path);
   });
   after(() => run.staged?.stop());
@@ -54,9 +65,9 @@ function testWaits(target: Toolchain, run: Run): void {
 }
 
 /** The one suite that runs for every target and every gdb. */
-export function testScenes(target: Toolchain, gdb: () => string | undefined): void {
+export function testScenes(target: Toolchain, setting: Setting): void {
   describe('a program with debug info', () => {
-    const run = dumpBeforeTests(target, ['-O0', '-g'], gdb);
+    const run = dumpBeforeTests(target, ['-O0', '-g'], setting);
     testWaits(target, run);
 
     it('names the CPU and the libc', () => {
@@ -91,11 +102,11 @@ export function testScenes(target: Toolchain, gdb: () => string | undefined): vo
         dump.locks,
         dump.findings,
       ];
-      assert.deepEqual(facts(await dumpNamed(run.staged, gdb())), facts(run.named));
+      assert.deepEqual(facts(await dumpNamed(run.staged, setting.gdb?.())), facts(run.named));
     });
   });
 
   describe('an optimised, stripped program', () => {
-    testWaits(target, dumpBeforeTests(target, ['-O2', '-s'], gdb));
+    testWaits(target, dumpBeforeTests(target, ['-O2', '-s'], setting));
   });
 }

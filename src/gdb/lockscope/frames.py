@@ -7,6 +7,7 @@ from typing import Any
 import gdb
 
 from .calls import callee_before
+from .memory import read_bytes
 from .symbols import run, text_from
 from .target import Target
 
@@ -14,6 +15,8 @@ from .target import Target
 _FRAMES_WITH_CALLEE = 8
 # These have no size in musl's symbol table, so gdb gives their names to the nameless code after them.
 _UNSIZED_IN_MUSL = ("memset", "memcpy", "memmove")
+# All of the function through which glibc makes its system calls on i386 when there is no vDSO.
+_INT_80_RET = b"\xcd\x80\xc3"
 
 
 class FrameTable:
@@ -49,6 +52,8 @@ class FrameTable:
         entry: dict[str, Any] = {"pc": hex(pc), "function": function, "module": self._target.modules.holding(pc)}
         if self._target.facts["libc"] == "musl" and function in _UNSIZED_IN_MUSL and not place.symtab:
             del entry["function"]
+        if not function and self._target.facts["arch"] == "i386" and read_bytes(pc - 2, 3) == _INT_80_RET:
+            entry["function"] = "_dl_sysinfo_int80"
         if place.symtab and place.line:
             path = text_from(place.symtab.fullname) or ""
             entry["file"] = text_from(lambda: place.symtab.filename)
