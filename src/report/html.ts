@@ -3,7 +3,7 @@ import { buildGraph } from './graph/build';
 import { omissionsOf, type Graph } from './graph/graph';
 import { GRAPH_STYLE, LEGEND } from './graph/style';
 import { drawGraph } from './graph/svg';
-import { element, escapeMarkup } from './markup';
+import { element, escapeMarkup, lockedDownPage } from './markup';
 import { dumpLines } from './text/dump';
 import { joinLines } from './text/lines';
 import { targetSummary, verdictOf, visible } from './words';
@@ -48,17 +48,7 @@ export async function renderHtml(snapshot: Snapshot): Promise<string> {
   const text = joinLines(dumpLines(snapshot), (span, style) =>
     style ? element('span', { class: style }, escapeMarkup(span)) : escapeMarkup(span),
   );
-  const policy = `default-src 'none'; style-src 'sha256-${await sha256(STYLE)}'; base-uri 'none'; form-action 'none'`;
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${policy}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${escapeMarkup(`${visible(snapshot.target.program ?? 'Lockscope')}: ${verdict.short}`)}</title>
-<style>${STYLE}</style>
-</head>
-<body>
+  const body = `<body>
 ${element('h1', { class: verdict.level }, escapeMarkup(verdict.text))}
 ${element('p', { class: 'faint' }, escapeMarkup(targetSummary(snapshot.target)))}
 <h2>Threads and locks</h2>
@@ -67,9 +57,10 @@ ${figure(related)}
 ${hasMore ? `<details><summary>Show all threads</summary>${figure(all)}</details>` : ''}
 <h2>Dump</h2>
 <pre>${text}</pre>
-</body>
-</html>
-`;
+</body>`;
+  const title = `${visible(snapshot.target.program ?? 'Lockscope')}: ${verdict.short}`;
+  const allowed = `style-src 'sha256-${await sha256(STYLE)}'`;
+  return lockedDownPage({ title, allowed, head: `<style>${STYLE}</style>`, body });
 }
 
 function figure(graph: Graph): string {

@@ -15,3 +15,20 @@ export function element(name: string, attributes: Attributes, ...children: strin
   });
   return `<${name}${written.join('')}>${children.join('')}</${name}>`;
 }
+
+/** A page that may load and run nothing but what the directives in `allowed` permit. `head` and `body` are markup. */
+export function lockedDownPage(page: { title: string; allowed: string; head: string; body: string }): string {
+  const policy = `default-src 'none'; base-uri 'none'; form-action 'none'; ${page.allowed}`;
+  return `<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${escapeMarkup(policy)}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeMarkup(page.title)}</title>
+${page.head}
+</head>
+${page.body}
+</html>
+`;
+}

@@ -61,7 +61,7 @@ describe('the thread and lock panel', () => {
     await bench.command('lockscope.showGraph');
     const inCycle = async () => (await panel.locator('.node.cycle.lock .title').allTextContents()).sort();
     await expect(inCycle, ['accounts[0].lock', 'accounts[1].lock']);
-    assert.equal(await panel.locator('#stale').isVisible(), false);
+    await panel.locator('#stale').waitFor({ state: 'hidden' });
     await bench.screenshots('panel-live');
     await screen.debugButton('Continue').click();
     await panel.locator('#stale').waitFor();

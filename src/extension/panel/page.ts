@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { LEGEND } from '../../report/graph/style';
-import { escapeMarkup } from '../../report/markup';
+import { escapeMarkup, lockedDownPage } from '../../report/markup';
 
 export interface PageSources {
   script: string;
@@ -12,17 +12,7 @@ export interface PageSources {
 /** The panel's skeleton. It holds nothing from the target: that arrives in messages to src/webview/main.ts. */
 export function panelPage({ script, style, origin }: PageSources): string {
   const nonce = randomBytes(16).toString('base64');
-  const policy = `default-src 'none'; style-src ${origin}; script-src 'nonce-${nonce}'; base-uri 'none'; form-action 'none'`;
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${escapeMarkup(policy)}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Threads and Locks</title>
-<link rel="stylesheet" href="${escapeMarkup(style)}">
-</head>
-<body class="empty">
+  const body = `<body class="empty">
 <header>
   <div id="heading"><h1 id="verdict" aria-live="polite"></h1><p id="target"></p></div>
   <div id="controls">
@@ -35,11 +25,16 @@ export function panelPage({ script, style, origin }: PageSources): string {
 <main>
   <div id="frame" tabindex="0" role="application"
     aria-label="Graph. Tab moves between nodes, Enter opens the source, arrows pan, plus and minus zoom, 0 fits."></div>
-  <p id="stale" role="status">Stale: the program has run on since this snapshot.</p>
   <p id="notice" role="status"></p>
 </main>
-<footer>${LEGEND}<p id="omissions"></p></footer>
+<footer>
+  ${LEGEND}
+  <p id="omissions"></p>
+  <p id="stale" role="status">Stale: the program has run on since this snapshot.</p>
+</footer>
 <script nonce="${nonce}" src="${escapeMarkup(script)}"></script>
-</body>
-</html>`;
+</body>`;
+  const head = `<link rel="stylesheet" href="${escapeMarkup(style)}">`;
+  const allowed = `style-src ${origin}; script-src 'nonce-${nonce}'`;
+  return lockedDownPage({ title: 'Threads and Locks', allowed, head, body });
 }
