@@ -1,0 +1,83 @@
+/* The benchmark's target: `crowd THREADS [step]`. The workers wait, at several depths, for a condvar, a semaphore,
+   an rwlock, or a mutex that one of two transfers holds. Each byte of input is a command:
+     g  print the longest time that the main thread has not run since the last `g`
+     d  let the two transfers deadlock */
+#include "stage.h"
+#include <poll.h>
+
+struct account {
+  long balance;
+  pthread_mutex_t lock;
+} accounts[1000];
+struct {
+  pthread_mutex_t lock;
+  pthread_cond_t filled;
+} queue = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER};
+pthread_rwlock_t settings = PTHREAD_RWLOCK_INITIALIZER;
+sem_t slots, go;
+
+static void transfer(void *argument) {
+  long from = (long)argument;
+  pthread_mutex_lock(&accounts[from].lock);
+  while (sem_wait(&go)) continue;
+  pthread_mutex_lock(&accounts[1 - from].lock);
+}
+
+static void wait_at_depth(long depth, long role) {
+  if (depth > 0) wait_at_depth(depth - 1, role);
+  if (role == 0) pthread_mutex_lock(&accounts[0].lock);
+  if (role == 1) pthread_rwlock_rdlock(&settings);
+  while (role == 2) sem_wait(&slots);
+  pthread_mutex_lock(&queue.lock);
+  for (;;) pthread_cond_wait(&queue.filled, &queue.lock);
+}
+
+static void work(void *number) { wait_at_depth((long)number % 3, (long)number % 5); }
+
+/* Is in another wait whenever it is looked at, so that a watcher can never reuse its last answer. */
+static void fidget(void *unused) {
+  for (int word = 0;; word++) syscall(SYS_futex, &word, 128, word, &(struct timespec){0, 100000000}, NULL, 0);
+}
+
+static double milliseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+}
+
+/* gdb stops the main thread first and lets it go last, so its longest gap is all the time that anything is stopped. */
+static void obey(void) {
+  struct pollfd input = {0, POLLIN, 0};
+  for (double last = milliseconds(), longest = 0;;) {
+    char command = 0;
+    if (poll(&input, 1, 2) > 0 && read(0, &command, 1) != 1) return;
+    double now = milliseconds();
+    if (now - last > longest) longest = now - last;
+    last = now;
+    if (command == 'd') sem_post(&go), sem_post(&go);
+    if (command == 'g') {
+      SAY("%.1f\n", longest);
+      longest = 0;
+    }
+  }
+}
+
+static void take_steps(void) {
+  for (volatile long steps = 0;;) {
+    steps++; /* The first step starts here. */
+    steps--;
+  }
+}
+
+int main(int argc, char **argv) {
+  sem_init(&slots, 0, 0);
+  sem_init(&go, 0, 0);
+  pthread_rwlock_wrlock(&settings);
+  asleep(cast("left", transfer, (void *)0));
+  asleep(cast("right", transfer, (void *)1));
+  cast("fidget", fidget, NULL);
+  for (long number = 4; number < atol(argv[1]); number++) cast("worker", work, (void *)number);
+  curtain_up();
+  if (argc > 2) take_steps();
+  obey();
+}
