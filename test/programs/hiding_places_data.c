@@ -2,3 +2,4 @@
 #include <pthread.h>
 
 pthread_mutex_t only_data = PTHREAD_MUTEX_INITIALIZER;
+pthread_mutex_t unsized[2];

@@ -3,7 +3,7 @@
 
 struct opaque { int secret; pthread_rwlock_t lock; };
 static pthread_mutex_t twin;
-extern pthread_mutex_t only_data;
+extern pthread_mutex_t only_data, unsized[];
 
 static int next_id(int renew) {
   if (renew) {
@@ -17,7 +17,7 @@ static int next_id(int renew) {
 struct opaque *far_away(void) {
   struct opaque *handle = calloc(1, sizeof *handle);
   SHOW(twin);
-  SHOW(only_data);
+  SHOW(only_data); SHOW(unsized[0]); SHOW(unsized[1]);
   SHOW(handle->lock);
   handle->secret = next_id(getpid());
   return handle;

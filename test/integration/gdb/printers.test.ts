@@ -77,10 +77,9 @@ describe('the pretty-printers', () => {
       assert.match(checked, /^locked by "a"b\\c\\x1b \\xe9" \(\d+\)$/);
     }));
 
-  for (const name of ['system', 'musl', 'i386']) {
+  for (const name of ['system', 'musl', 'armhf']) {
     it(`show attribute objects and thread handles, on ${name}`, () =>
       onTarget(name, 'printed_attributes.c', ({ pid }, gdb) => {
-        // qemu-user offers neither robust mutexes nor thread names.
         assertPrints(gdb, {
           plain_mutex: 'normal',
           fancy_mutex: 'recursive, robust, priority inheritance, process-shared',
@@ -93,7 +92,7 @@ describe('the pretty-printers', () => {
           shared_barrier: 'process-shared',
           sized: 'joinable, stack 1048576 bytes, guard 8192 bytes, inherits scheduling',
           fancy_thread: 'detached, stack 262144 bytes at 0x10000000, guard 0 bytes, SCHED_FIFO priority 7',
-          main_thread: name === 'i386' ? `thread ${pid}` : `"printed_attribu" (${pid})`,
+          main_thread: name === 'armhf' ? `thread ${pid}` : `"printed_attribu" (${pid})`,
           nonsense: 'unknown thread 0x10',
         });
         assert.match(printed(gdb, ['ended']).ended, /^exited thread 0x\w+$/);

@@ -76,5 +76,5 @@ def _visit_statics(walk: Walk, variables: list[Variable]) -> None:
     for variable in sorted(variables, key=lambda variable: (len(variable.name), variable.name)):
         # Only their files tell two statics with one name apart.
         scope = variable.scope or (file_name(path_of(variable.symbol.symtab)) if uses[variable.name] > 1 else None)
-        walk.visit(variable.address, variable.shape, variable.name, Route((GLOBAL, 0), scope, CERTAIN))
+        walk.start_at(variable.address, variable.shape, variable.name, Route((GLOBAL, 0), scope, CERTAIN))
     walk.spread()

@@ -14,7 +14,7 @@ _RAISE = {
 
 
 class Allowance:
-    """Processor time for one job, so that a busy machine does not change what is found."""
+    """Processor time for one job, so that a busy machine changes what is found only when it is very busy."""
 
     def __init__(self, seconds: float, deadline: float) -> None:
         self._end = time.thread_time() + seconds
@@ -35,7 +35,7 @@ class Budget:
         self._start = time.monotonic()
 
     def allowance(self, share: float) -> Allowance:
-        return Allowance(self.seconds * share, self._start + self.seconds)
+        return Allowance(self.seconds * share, time.monotonic() + self.seconds * max(2 * share, 0.2))
 
     def out_of_time(self, share: float = 1.0) -> bool:
         """Whether that share of the time has passed. The caller then stops, so it is warned of."""

@@ -5,6 +5,7 @@ import gdb
 
 from ..lifetime import per_program
 from .budget import Allowance, Budget
+from .files import look_up, read_program
 from .places import Places
 from .runtime import is_runtime
 from .sections import Sections
@@ -21,8 +22,8 @@ class Knowledge:
         self.statics = Statics(self._shapes)
         self.places = Places(self.statics, self._shapes)
         self._symbols: dict[int, tuple[str, int] | None] = {}
-        self._definitions_read: set[str] = set()
-        self.statics.read_program(self.sections, budget)
+        self._looked_up: set[str] = set()
+        read_program(self.statics, self.sections, budget)
 
     def symbol_at(self, address: int) -> tuple[str, int] | None:
         """Also takes in the variable, however large the program is."""
@@ -30,11 +31,12 @@ class Knowledge:
             return None
         if address not in self._symbols:
             symbol = self._symbols[address] = symbol_at(address)
-            if symbol and self.statics.incomplete and symbol[0] not in self._definitions_read:
-                self._definitions_read.add(symbol[0])
+            if symbol and self.statics.incomplete and symbol[0] not in self._looked_up:
+                self._looked_up.add(symbol[0])
                 for objfile in gdb.objfiles():
-                    if not is_runtime(objfile):
-                        self.statics.read_definition(objfile, symbol[0])
+                    variable = None if is_runtime(objfile) else look_up(objfile, symbol[0])
+                    if variable is not None:
+                        self.statics.read_variable(variable)
         return self._symbols[address]
 
     def leads_to_lock(self, variable: Variable, allowance: Allowance) -> bool:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import re
+from typing import NamedTuple
 
 import gdb
 
@@ -10,8 +11,7 @@ from .paths import as_written
 from .runtime import path_of
 
 _AT = re.compile(r"(.+?)(?: \+ (\d+))? in section ")
-_LISTED = re.compile(r"^\[ *\d+\] ([bBdDtT]) (0x\w+) (\S+) section (\.t?bss|\.t?data|\.l?s?(?:bss|data)|\.text)"
-                     r"(?:  (.*?))??(?:  (\S*))?$", re.MULTILINE)
+_LISTED = re.compile(r"\] ([bBdDtT]) (0x\w+) (\S+) section (\.text|\.[tls]?(?:bss|data))\b(?!\.)(.*)")
 # The linker's marks have no size, so gdb takes whatever follows one for a part of it.
 _MARKS = frozenset(("__bss_start", "__bss_start__", "_edata", "_end", "data_start", "__data_start", "__TMC_END__",
                     "__dso_handle", "__global_pointer$"))
@@ -31,21 +31,42 @@ def display_name(symbol: str) -> str:
     return as_written(re.sub(r"(\.lto_priv)?\.\d+$", "", symbol))
 
 
-class Listed:
-    def __init__(self, letter: str, address: str, linkage_name: str, _section: str, demangled: str, file: str) -> None:
-        self.address = int(address, 16)
-        self.name = demangled if linkage_name.startswith("_Z") and demangled else linkage_name.partition(".")[0]
-        self.is_local = letter.islower()
-        self.in_function = linkage_name.startswith("_ZZ") or bool(re.search(r"^\w+\.\w+$", linkage_name))
-        self.file = file if self.is_local else None
+class Listed(NamedTuple):
+    """A row of `maint print msymbols`."""
+
+    letter: str
+    hex_address: str
+    linkage_name: str
+    section: str
+    # The demangled name and the source file, each after two spaces, where gdb has them.
+    rest: str
+
+    @property
+    def address(self) -> int:
+        return int(self.hex_address, 16)
+
+    @property
+    def name(self) -> str:
+        is_mangled = self.linkage_name.startswith("_Z")
+        return self.rest[2:].partition("  ")[0] if is_mangled else self.linkage_name.partition(".")[0]
+
+    @property
+    def file(self) -> str | None:
+        return self.rest.rpartition("  ")[2] if self.letter.islower() else None
+
+    @property
+    def is_thread_local(self) -> bool:
+        return self.section in (".tbss", ".tdata")
+
+    @property
+    def is_in_function(self) -> bool:
+        return self.linkage_name.startswith("_ZZ") or self.linkage_name.count(".") == 1
 
 
-class SymbolTable:
+def list_symbols(objfile: gdb.Objfile) -> tuple[list[Listed], list[Listed]]:
     """The writable variables and the functions of one file."""
-
-    def __init__(self, objfile: gdb.Objfile) -> None:
-        quoted = re.sub(r"([\\\"' ])", r"\\\1", path_of(objfile))
-        rows = _LISTED.findall(run("maint print msymbols -objfile " + quoted))
-        self.functions = [(int(row[1], 16), row[5] if row[0] == "t" else None) for row in rows if row[3] == ".text"]
-        self.variables = [Listed(*row) for row in rows
-                          if row[3] != ".text" and row[2] not in _MARKS and not _COMPILERS_OWN.match(row[2])]
+    quoted = re.sub(r"([\\\"' \t])", r"\\\1", path_of(objfile))
+    rows = list(map(Listed._make, _LISTED.findall(run("maint print msymbols -objfile " + quoted))))
+    variables = [row for row in rows if row.section != ".text" and row.linkage_name not in _MARKS]
+    functions = [row for row in rows if row.section == ".text"]
+    return [row for row in variables if not _COMPILERS_OWN.match(row.linkage_name)], functions

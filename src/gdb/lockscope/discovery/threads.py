@@ -73,7 +73,7 @@ class ThreadWalk:
                 if isinstance(variable, Local) and not variable.symbol.is_argument and value.address is not None:
                     route = Route(route.rank, route.scope, max(route.trust, UNSURE))
             else:
-                self._walk.visit(int(value.address), variable.shape, variable.name, route)
+                self._walk.start_at(int(value.address), variable.shape, variable.name, route)
                 return
         except (gdb.error, TypeError):
             return  # It is optimised out here, or this thread has no copy of the thread-local.

@@ -31,7 +31,7 @@ class Route(NamedTuple):
 class Walk:
     def __init__(self, heap: Heap, evidence: Evidence, found: Found, budget: Budget) -> None:
         self._heap, self._evidence, self._found, self._budget = heap, evidence, found, budget
-        self._seen: dict[tuple[int, Shape, int, int | None], Rank] = {}
+        self._seen: dict[tuple[int, Shape, int | None], Route] = {}
         self._links: deque[tuple[int, Link, str, Route]] = deque()
         self._long_arrays: deque[tuple[int, Shape, range, str, Route]] = deque()
         self._doubtful_arrays: deque[tuple[int, Shape, range, str, Route]] = deque()
@@ -43,7 +43,11 @@ class Walk:
         self._objects_left = max(_FEWEST_OBJECTS, 3 * self._budget.max_locks)
         self._time_share = time_share
 
-    def visit(self, address: int, shape: Shape, path: str, route: Route) -> None:
+    def start_at(self, address: int, shape: Shape, name: str, route: Route) -> None:
+        self._seen[address, shape, None] = route
+        self._visit(address, shape, name, route)
+
+    def _visit(self, address: int, shape: Shape, path: str, route: Route) -> None:
         for offset, suffix, kind, size in shape.locks:
             wanted = self._found.wanted_in(address + offset, size)
             if self._evidence.is_lock(address + offset, kind, size, route.trust, bool(wanted)):
@@ -65,33 +69,34 @@ class Walk:
             elif item.has_links():
                 self._doubtful_arrays.append((address, item, indexes, path, route))
         for index in chosen:
-            self.visit(address + index * item.size, item, element(path, index), route)
+            self._visit(address + index * item.size, item, element(path, index), route)
 
     def follow(self, link: Link, targets: Iterable[Target], origin: Route) -> None:
         shape = link.target
         start, depth = origin.rank
         route = Route((OBSCURE if link.obscure else start, depth + 1), origin.scope, max(origin.trust, LIKELY))
         for address, path, length in targets:
-            key = (address, shape, route.trust, length)
+            key = (address, shape, length)
             if not address or address % shape.alignment:
                 return
-            if key in self._seen and self._seen[key] <= route.rank:
+            earlier = self._seen.get(key)
+            if earlier and earlier.rank <= route.rank and earlier.trust <= route.trust:
                 # A damaged container may be a ring.
                 if link.owns and self._may_go_on(route):
                     continue
                 return
             if depth >= self._budget.max_depth:
-                if key not in self._seen and route.trust == LIKELY:
+                if not earlier and route.trust == LIKELY:
                     self._budget.warn("Locks more than %d pointers away from every variable are left out or unnamed."
                                       % self._budget.max_depth, "maxDepth")
                 return
             if not self._may_go_on(route):
                 return
-            self._seen[key] = route.rank
+            self._seen[key] = route
             if length is not None:
                 self._visit_array(address, shape, range(length), path, route)
             elif link.owns:
-                self.visit(address, shape, path, route)
+                self._visit(address, shape, path, route)
             else:
                 self._visit_pointee(address, link, path, route)
 
@@ -102,10 +107,10 @@ class Walk:
         route, count = Route(origin.rank, origin.scope, judged[0]), judged[1]
         if link.may_be_array and count > 1:
             pointer = path[1:]
-            self.visit(address, link.target, element(pointer, 0), route)
+            self._visit(address, link.target, element(pointer, 0), route)
             self._visit_array(address, link.target, range(1, count), pointer, route.doubted())
         else:
-            self.visit(address, link.target, path, route)
+            self._visit(address, link.target, path, route)
 
     def _is_pointless(self, route: Route) -> bool:
         return not self._found.unnamed and (route.trust == DOUBTFUL or self._found.is_full)
@@ -144,6 +149,6 @@ class Walk:
         for index in self._heap.nonzero_words(address, indexes) if is_pointer else indexes:
             if (self._found.is_full and not has_links) or not self._may_go_on(route):
                 return
-            self.visit(address + index * item.size, item, element(path, index), route)
+            self._visit(address + index * item.size, item, element(path, index), route)
             if len(self._links) > _LINKS_AT_ONCE:
                 self._follow_links()
