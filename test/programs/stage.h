@@ -78,13 +78,13 @@ static inline struct actor *cast(const char *name, void (*role)(void *), void *a
   return actor;
 }
 
-/* Returns once the (x86-64) kernel has the thread asleep in futex. */
+/* Returns once the kernel has the thread asleep in futex. Under qemu-user that is the host's number, 202. */
 static inline struct actor *asleep(struct actor *actor) {
-  char path[64], call[4] = "";
+  char path[64], call[8] = "";
   snprintf(path, sizeof path, "/proc/%d/syscall", actor->tid);
-  for (; memcmp(call, "202 ", 4); usleep(500)) {
+  for (; atoi(call) != 202 && atoi(call) != SYS_futex; usleep(500)) {
     int file = open(path, O_RDONLY);
-    if (file < 0 || read(file, call, 4) < 0) abort();
+    if (file < 0 || read(file, call, sizeof call - 1) < 0) abort();
     close(file);
   }
   return actor;

@@ -42,7 +42,9 @@ function looksLikeMutex(sleeper: Sleeper, { struct, valid }: Candidate): boolean
   const ownerExists = owner !== null && ids.byRecordedId(owner) !== undefined;
   if (maker === 'unnamed') {
     const pc = thread.registers.pc ?? '0x0';
-    const hasCodeToGoBy = process.target.arch === 'x86_64' && process.uint32(pc) !== undefined;
+    // Timed waits go through a function that checks the result in its own way.
+    const hasCodeToGoBy =
+      command !== 'wait-bitset' && process.target.arch === 'x86_64' && process.uint32(pc) !== undefined;
     return hasCodeToGoBy ? owner !== null && process.hasCode(pc, GLIBC_RESULT_CHECK) : ownerExists || family === 'cond';
   }
   // Old condvars, rwlocks and barriers start with a lock of their own, followed by counters that could pass for an owner.

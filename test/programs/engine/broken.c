@@ -1,0 +1,25 @@
+/* Locks are overwritten, destroyed or initialised again while threads sleep on them. */
+#include "stage.h"
+
+static pthread_mutex_t guard = PTHREAD_MUTEX_INITIALIZER, scribbled = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t destroyed = PTHREAD_COND_INITIALIZER, wiped = PTHREAD_COND_INITIALIZER;
+
+static void take(void *mutex) { pthread_mutex_lock(mutex), rest(); }
+static void destroy(void *cond) { pthread_cond_destroy(cond), rest(); }
+static void await(void *cond) {
+  pthread_mutex_lock(&guard);
+  for (;;) pthread_cond_wait(cond, &guard);
+}
+
+int main(void) {
+  pthread_mutex_lock(&scribbled);
+  asleep(cast("on scribbled", take, &scribbled));
+  strcpy((char *)&scribbled + 4, "a name that is too long");
+  asleep(cast("on destroyed", await, &destroyed));
+  asleep(cast("destroyer", destroy, &destroyed));
+  asleep(cast("on wiped", await, &wiped));
+  pthread_cond_init(&wiped, NULL);
+  SHOW(scribbled), SHOW(destroyed), SHOW(wiped), SHOW(guard);
+  curtain_up();
+  rest();
+}

@@ -1,0 +1,28 @@
+/* C11 threads: a mutex held across a join, and an idle waiter. */
+#include "stage.h"
+
+#include <threads.h>
+
+static mtx_t inventory, guard;
+static cnd_t restocked;
+
+static int count(void *unused) {
+  SAY("tid %d counter\n", own_tid());
+  mtx_lock(&inventory);
+  rest();
+}
+static void await(void *unused) {
+  for (mtx_lock(&guard);;) cnd_wait(&restocked, &guard);
+}
+
+int main(void) {
+  thrd_t counter;
+  mtx_init(&inventory, mtx_plain), mtx_init(&guard, mtx_plain), cnd_init(&restocked);
+  asleep(cast("waiter", await, NULL));
+  mtx_lock(&inventory);
+  thrd_create(&counter, count, NULL);
+  while (*(volatile int *)&inventory != 2) usleep(1000);
+  SHOW(inventory), SHOW(guard), SHOW(restocked);
+  curtain_up();
+  return thrd_join(counter, NULL);
+}
