@@ -25,6 +25,9 @@ interface Operations {
 /** Carries one line of JSON to `lockscope.agent.handle` inside gdb, and brings back the line that it returns. */
 export type AgentChannel = (request: string) => Promise<string>;
 
+/** The agent could not answer one request, but gdb and the channel still work. */
+class AgentFailure extends LockscopeError {}
+
 export async function askAgent<Name extends keyof Operations>(
   channel: AgentChannel,
   operation: Name,
@@ -32,14 +35,20 @@ export async function askAgent<Name extends keyof Operations>(
 ): Promise<Operations[Name]['reply']> {
   const answer = JSON.parse(await channel(JSON.stringify({ operation, ...request }))) as
     { result: Operations[Name]['reply'] } | { error: string };
-  if ('error' in answer) throw new LockscopeError(answer.error);
+  if ('error' in answer) throw new AgentFailure(answer.error);
   return answer.result;
+}
+
+/** The verdict does not depend on discovery, so its failure costs only what it would have added. */
+function withoutNames(error: unknown): Discovery {
+  if (!(error instanceof AgentFailure)) throw error;
+  return { declared: [], symbols: [], warnings: [`Locks have no names and idle ones are missing: ${error.message}`] };
 }
 
 export function agentSource(channel: AgentChannel): CaptureSource {
   return {
     threads: (limits) => askAgent(channel, 'threads', { limits }),
     read: (ranges) => askAgent(channel, 'read', { ranges }),
-    discover: (request) => askAgent(channel, 'discover', request),
+    discover: (request) => askAgent(channel, 'discover', request).catch(withoutNames),
   };
 }

@@ -46,6 +46,7 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
 
   begin('Finding names');
   const found = await source.discover(discoveryRequest(capture, surveyed, limits));
+  signal?.throwIfAborted();
   capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
   await readWhatIsMissed();
   return capture;
