@@ -1,10 +1,20 @@
 import { MAX_TID } from '../decode/struct';
-import { distance, plus, type Address } from '../model/address';
+import { plus, type Address } from '../model/address';
 import type { CapturedThread } from '../model/capture';
 import type { Process } from './process';
 
 /** No libc's thread structure is larger. */
 const LARGEST_THREAD_STRUCT = 0xa00;
+
+interface Structure {
+  tid: number;
+  start: number;
+}
+
+/** A stack lies between any two thread structures, so no two start in one slot. */
+function slotOf(address: number): number {
+  return Math.floor(address / LARGEST_THREAD_STRUCT);
+}
 
 /** Translates the ways in which a process refers to its threads, by id or by `pthread_t`, to the debugger's ids. */
 export class ThreadIds {
@@ -12,6 +22,7 @@ export class ThreadIds {
   readonly confirmed: boolean;
   private readonly innerIds = new Map<number, number>();
   private readonly outerIds = new Map<number, number>();
+  private structures?: Map<number, Structure>;
 
   constructor(private readonly process: Process) {
     const { threads } = process.capture;
@@ -43,12 +54,11 @@ export class ThreadIds {
   byStructure(address: Address): number | undefined {
     const pointer = this.process.platform.cpu?.threadPointer;
     if (!pointer) return undefined;
-    const upwards = pointer.aboveThreadBy === undefined;
-    return this.process.capture.threads.find(({ registers }) => {
-      const base = registers[pointer.register];
-      const offset = base ? distance(base, address) * (upwards ? 1 : -1) : -1;
-      return offset >= 0 && offset < LARGEST_THREAD_STRUCT;
-    })?.tid;
+    this.structures ??= this.indexStructures(pointer.register, pointer.aboveThreadBy === undefined);
+    const slot = slotOf(Number(address));
+    return [slot, slot - 1]
+      .flatMap((near) => this.structures?.get(near) ?? [])
+      .find(({ start }) => Number(address) >= start && Number(address) < start + LARGEST_THREAD_STRUCT)?.tid;
   }
 
   /** The id in the thread structure at `handle`, if one is there. */
@@ -58,6 +68,15 @@ export class ThreadIds {
     if (!struct || (struct.has('self') && struct.pointer('self') !== handle)) return undefined;
     const id = struct.number('tid');
     return id > 0 && id <= MAX_TID ? id : undefined;
+  }
+
+  private indexStructures(register: string, startsThere: boolean): Map<number, Structure> {
+    const structures = new Map<number, Structure>();
+    for (const { tid, registers } of this.process.capture.threads) {
+      const start = Number(registers[register]) - (startsThere ? 0 : LARGEST_THREAD_STRUCT);
+      if (start > 0) structures.set(slotOf(start), { tid, start });
+    }
+    return structures;
   }
 
   private storedId(thread: CapturedThread): number | undefined {
