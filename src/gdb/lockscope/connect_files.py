@@ -49,7 +49,8 @@ def _preload(libraries: list[str]) -> None:
     run("add-inferior")
     run("inferior 2")
     for library in libraries:
-        attempt("add-symbol-file " + quoted(library, "target:"))  # With this prefix it keeps its name, as at the attach.
+        # The prefix keeps gdb from resolving links, and it shares only between files of one name.
+        attempt("add-symbol-file " + quoted(library, "target:"))
     run("inferior 1")
 
 

@@ -1,0 +1,100 @@
+import fc from 'fast-check';
+import assert from 'node:assert/strict';
+import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { lockscope, startLockscope } from '../../support/cli';
+import { scratchFolder } from '../../support/paths';
+import { compile, stage, type Staged } from '../../support/programs';
+import { assertValidDump } from '../../support/schema';
+import { assertRunning, copyInto, isAlive, statesOf, trail, until, untilStopped } from './support';
+
+const ROUNDS = Number(process.env.LOCKSCOPE_INTERRUPTIONS ?? 16);
+const KINDS = ['running', 'stopped', 'deleted', 'main exited', 'remote'] as const;
+
+describe('an interrupted dump', () => {
+  const targets = {} as Record<(typeof KINDS)[number], Staged>;
+  const argumentsFor = (kind: (typeof KINDS)[number]) =>
+    kind === 'remote'
+      ? [
+          '--remote',
+          `| gdbserver --attach - ${targets[kind].pid}`,
+          '--program',
+          compile('crowded_deadlock.c'),
+          '--sysroot',
+          '/',
+        ]
+      : ['--pid', targets[kind].pid];
+
+  before(async () => {
+    // gdb reads a deleted program through a temporary folder.
+    const deleted = copyInto(scratchFolder(), compile('crowded_deadlock.c'), 'deleted');
+    for (const kind of KINDS) {
+      const program = kind === 'deleted' ? deleted : compile('crowded_deadlock.c');
+      targets[kind] = await stage([program, '200', kind === 'main exited' ? 'exit' : 'stay']);
+    }
+    rmSync(deleted);
+    process.kill(targets.stopped.pid, 'SIGSTOP');
+    await untilStopped(targets.stopped.pid);
+    await until('main has exited', () => !isAlive(targets['main exited'].pid));
+  });
+  after(() => Object.values(targets).forEach((target) => target.stop()));
+
+  it(`leaves the process as it was, and no gdb, temporary file or half an output, at ${ROUNDS} random moments`, async function () {
+    this.timeout(60_000 + ROUNDS * 15_000);
+    const start = performance.now();
+    assert.equal((await lockscope(['dump', ...argumentsFor('running')])).status, 0);
+    let duration = performance.now() - start;
+    const round = fc.record({
+      kind: fc.constantFrom(...KINDS),
+      signal: fc.constantFrom<NodeJS.Signals[]>('SIGINT', 'SIGTERM'),
+      wholeGroup: fc.boolean(),
+      percent: fc.nat(100),
+    });
+    const tally = { interrupted: 0, whileAttached: 0 };
+    for (const each of fc.sample(round, { seed: 7, numRuns: ROUNDS * 4, unbiased: true })) {
+      if (tally.interrupted === ROUNDS) break;
+      const { pid } = targets[each.kind];
+      const { env, assertNothingLeft } = trail();
+      const folder = scratchFolder();
+      const output = join(folder, 'dump.json');
+      writeFileSync(output, 'old');
+      const args = ['dump', ...argumentsFor(each.kind), '--format', 'json', '--output', output];
+      const { child, outcome } = startLockscope(args, { env, detached: true });
+      const delay = (duration * each.percent) / 100;
+      if (await Promise.race([outcome, sleep(delay)])) duration = Math.max(delay, duration * 0.8);
+      else {
+        const attached = !/^TracerPid:\t0$/m.test(
+          readFileSync(`/proc/${targets[each.kind].tids.worker}/status`, 'utf8'),
+        );
+        process.kill(each.wholeGroup ? -child.pid! : child.pid!, each.signal);
+        if ((await outcome).signal) {
+          tally.interrupted++;
+          tally.whileAttached += Number(attached);
+        }
+      }
+      const { status, signal, stderr } = await outcome;
+      assert.ok((status === 0 || signal === each.signal) && stderr === '', JSON.stringify({ each, status, stderr }));
+      assertNothingLeft();
+      await (each.kind === 'stopped' ? untilStopped(pid) : assertRunning(pid));
+      assert.deepEqual(readdirSync(folder), ['dump.json']);
+      const written = readFileSync(output, 'utf8');
+      if (status === 0 || written !== 'old') assertValidDump(written);
+    }
+    assert.equal(tally.interrupted, ROUNDS);
+    if (process.env.LOCKSCOPE_INTERRUPTIONS) console.log(tally);
+  });
+
+  for (const signal of ['SIGINT', 'SIGKILL'] as const) {
+    it(`lets the process go when ${signal} comes just as gdb attaches`, async () => {
+      const { pid } = targets.running;
+      const { env, processes } = trail();
+      const { child, outcome } = startLockscope(['dump', '--pid', pid], { env });
+      await until('gdb attaches', () => statesOf(pid).has('traced'));
+      child.kill(signal);
+      assert.equal((await outcome).signal, signal);
+      await until('gdb has ended', () => processes().length === 0);
+      assertRunning(pid);
+    });
+  }
+});
