@@ -43,6 +43,8 @@ class Target:
         }
         if not self.modules.libc_is_loaded and not self.modules.is_static:
             self.facts["libcUnnamed"] = True
+        if self.facts["source"] == "remote" and "ENABLE=" in run("maintenance packet qqemu.sstepbits"):
+            self.facts["threadsRunOn"] = True
         members = _cond_members() if libc == "glibc" else None
         if members:
             self.facts["condMembers"] = members
