@@ -20,6 +20,7 @@ std::once_flag once;
 std::vector<std::mutex> many(1);
 std::thread *worker;
 int calls;
+#define BUMP (counter++)
 
 pthread_mutex_t *next_lock() { return &queues[calls++].lock; }
 
@@ -32,8 +33,6 @@ void take(pthread_mutex_t *lock, std::shared_mutex &by_reference) {
 
 void released() {}
 
-#define BUMP (calls++)
-
 int main(int argc, char **) {
   pthread_mutex_lock(&queues[1].lock);
   mtx_lock(&c11_mutex);
@@ -41,7 +40,7 @@ int main(int argc, char **) {
   worker = new std::thread(rest);
   pthread_setname_np(worker->native_handle(), "worker");
   asleep(cast("taker", [](void *) { take(&queues[1].lock, shared); rest(); }, nullptr));
-  SHOW(queues[0].lock); SHOW(queues[1].lock); SHOW(many[0]); SHOW(shared);
+  SHOW(queues[0].lock); SHOW(queues[1].lock); SHOW(shared);
   curtain_up();
   if (argc > 1) {
     released();

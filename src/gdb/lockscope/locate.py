@@ -8,7 +8,7 @@ from typing import Any, Iterator
 import gdb
 
 from . import AgentError
-from .locktypes import REFERENCES, lock_kind
+from .locktypes import REFERENCES, lock_kind, place_of
 from .printers.sleepers import tid_of
 from .selection import frame_at
 
@@ -57,7 +57,7 @@ def _as_pointer(value: gdb.Value) -> gdb.Value:
     if template == "std::unique_ptr":
         target = type_.template_argument(0)
         pointer = (target.target() if target.code == gdb.TYPE_CODE_ARRAY else target).pointer()
-        return gdb.Value(int(value.address) + type_.sizeof - pointer.sizeof).cast(pointer.pointer()).dereference()
+        return gdb.Value(place_of(value) + type_.sizeof - pointer.sizeof).cast(pointer.pointer()).dereference()
     return value
 
 
@@ -68,7 +68,7 @@ def _evaluate(expression: str) -> gdb.Value:
         expression = expression.strip()
         step = _LAST_STEP.match(expression)
         if expression[:1] == "&":
-            return _evaluate(expression[1:]).address
+            return _evaluate(expression[1:])  # A lock and a pointer to it lead to the same answer.
         if expression[:1] == "*":
             return _as_pointer(_evaluate(expression[1:])).dereference()
         if not step:
@@ -88,10 +88,10 @@ def _lock_in(value: gdb.Value) -> dict[str, str] | None:
         if value.type.strip_typedefs().code in REFERENCES + (gdb.TYPE_CODE_PTR,):
             value = value.referenced_value()
             kind = lock_kind(value.type)
-    if not kind or value.address is None or not int(value.address):
+    if not kind or not place_of(value):
         return None
     value.fetch_lazy()
-    return {"address": hex(int(value.address)), "kind": kind}
+    return {"address": hex(place_of(value)), "kind": kind}
 
 
 def _select(tid: int | None, level: int | None) -> None:
@@ -116,5 +116,5 @@ def locate(request: dict[str, Any]) -> dict[str, str] | None:
             return None
         with _settings({"may-call-functions": "off", "may-write-memory": "off", **language}):
             return _lock_in(_evaluate(expression))
-    except (gdb.error, RuntimeError, TypeError, AttributeError, ValueError):
+    except (gdb.error, RuntimeError, TypeError, ValueError):
         return None

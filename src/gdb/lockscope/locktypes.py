@@ -1,7 +1,7 @@
 """Recognises the C and C++ types that are locks, or that the printers show."""
 from __future__ import annotations
 
-from typing import Iterator
+from typing import Iterator, NamedTuple
 
 import gdb
 
@@ -47,9 +47,25 @@ def pointer_size() -> int:
     return gdb.Value(0).type.pointer().sizeof
 
 
-def data_members(type_: gdb.Type) -> list[gdb.Field]:
-    """The members and base classes at a fixed place: neither static members nor virtual bases."""
-    return [field for field in type_.fields() if getattr(field, "bitpos", None) is not None]
+def place_of(value: gdb.Value) -> int:
+    """Its address, or 0 if it is not in memory."""
+    address = value.address
+    return 0 if address is None else int(address)
+
+
+class Member(NamedTuple):
+    offset: int
+    type: gdb.Type
+    # Empty for a base class and for an anonymous structure.
+    name: str
+
+
+def data_members(type_: gdb.Type) -> Iterator[Member]:
+    """The members and base classes that have bytes of their own at a fixed place."""
+    for field in type_.fields():
+        bits = getattr(field, "bitpos", None)
+        if bits is not None and field.type is not None and not field.bitsize and not field.artificial:
+            yield Member(bits // 8, field.type, "" if field.is_base_class else field.name or "")
 
 
 def _is_libcs(type_: gdb.Type) -> bool:
@@ -84,7 +100,7 @@ def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
 def types_at_start(type_: gdb.Type) -> Iterator[gdb.Type]:
     """Those of the first members and bases, and of theirs. An empty base shares its place with what follows."""
     if type_.strip_typedefs().code == gdb.TYPE_CODE_STRUCT:
-        for field in data_members(type_):
-            if field.bitpos == 0 and field.type is not None:
-                yield field.type
-                yield from types_at_start(field.type)
+        for member in data_members(type_):
+            if member.offset == 0:
+                yield member.type
+                yield from types_at_start(member.type)

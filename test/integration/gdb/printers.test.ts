@@ -137,12 +137,15 @@ describe('the pretty-printers', () => {
       const [decoded, wrapped, raw] = Object.values(
         printed(attachedTo(staged), ['$lockscope(through_alias)', '$lockscope(shared)', '-raw-values -- c11_cond']),
       );
-      assert.match(decoded, /^locked by .* = \{state = locked, type = normal, .*waiters = "taker" .*raw = \{__lock = 2,/);
+      assert.match(
+        decoded,
+        /^locked by .* = \{state = locked, type = normal, .*waiters = "taker" .*raw = \{__lock = 2,/,
+      );
       assert.match(wrapped, /readers = 1, prefers = readers, .*raw = \{__readers = 8,/);
       assert.match(raw, /^\{__size = /);
     });
 
-    it("win over another printer that comes with libc, and can be turned off", () => {
+    it('win over another printer that comes with libc, and can be turned off', () => {
       const script = `
         rival = type("Rival", (), {"to_string": lambda self: "rival"})
         libc = next(file for file in gdb.objfiles() if file.filename.endswith("/libc.so.6"))

@@ -14,16 +14,20 @@ _RUNNING, _DONE, _MUSL_RUNNING_WITH_WAITERS = 1, 2, 3
 _HELD_MARKS = (1, 16)
 
 
+def _is_shared(struct: Struct) -> bool | None:
+    flag = struct["shared" if "shared" in struct else "private"]
+    return ("shared" in struct) == (flag == _SHARING_FLAG) if flag in (0, _SHARING_FLAG) else None
+
+
 def decode_semaphore(semaphore: Struct) -> State:
     value = semaphore["value"]
     if semaphore.encoding == "musl":
         value = 0 if value == _MUSL_EMPTY else value & _MAX_VALUE
     elif semaphore.encoding == "glibc-shifted":
         value >>= 1
-    flag = semaphore["shared" if "shared" in semaphore else "private"]
-    if value > _MAX_VALUE or semaphore["waiters"] > MAX_TID or flag not in (0, _SHARING_FLAG):
+    shared = _is_shared(semaphore)
+    if value > _MAX_VALUE or semaphore["waiters"] > MAX_TID or shared is None:
         return _UNKNOWN
-    shared = ("shared" in semaphore) == (flag == _SHARING_FLAG)
     return {"state": "available" if value else "exhausted", "value": value, "shared": shared}
 
 
@@ -42,11 +46,12 @@ def decode_barrier(barrier: Struct) -> State:
         if count > MAX_TID or not barrier["instance"]:
             return _barrier(count, 0, False)
         return {"state": "waiting", "count": count, "shared": False}
-    if barrier["shared"] not in (0, _SHARING_FLAG):
+    shared = _is_shared(barrier)
+    if shared is None:
         return _UNKNOWN
     count = barrier["count"]
     arrived = count - barrier["left"] if barrier.encoding == "glibc-countdown" else barrier["in"] - barrier["round"]
-    return _barrier(count, arrived, barrier["shared"] != 0)
+    return _barrier(count, arrived, shared)
 
 
 def decode_once(once: Struct) -> State:

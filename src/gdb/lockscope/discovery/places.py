@@ -33,6 +33,7 @@ def frames(limit: int) -> Iterator[gdb.Frame]:
             frame = frame.older() if level else frame
             if frame is None:
                 return
+            frame.pc()  # Raises where a stub or a cut core does not have it.
             yield frame
     except gdb.error:
         return

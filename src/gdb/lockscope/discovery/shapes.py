@@ -5,7 +5,7 @@ from typing import Iterator, Optional, Tuple
 
 import gdb
 
-from ..locktypes import AGGREGATES, REFERENCES, data_members, lock_kind
+from ..locktypes import AGGREGATES, REFERENCES, Member, data_members, lock_kind, place_of
 from .budget import Allowance
 from .heap import Heap
 from .runtime import is_runtime
@@ -80,8 +80,8 @@ class VirtualBase(Link):
     def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
         try:
             base = gdb.Value(address).cast(self._derived.pointer()).dereference().cast(self.target_type)
-            yield int(base.address), path, None
-        except (gdb.error, TypeError):
+            yield place_of(base), path, None
+        except gdb.error:
             return
 
 
@@ -91,20 +91,20 @@ def linking(size: int, link: Link, offset: int = 0) -> Shape:
     return shape
 
 
-def _is_padding(field: gdb.Field) -> bool:
-    type_ = field.type.strip_typedefs()
+def _is_padding(member: Member) -> bool:
+    type_ = member.type.strip_typedefs()
     if type_.code == gdb.TYPE_CODE_ARRAY and type_.target().sizeof == 1:
         return True
-    return any(word in (field.name or "").lower() for word in ("pad", "align", "cacheline", "cache_line"))
+    return any(word in member.name.lower() for word in ("pad", "align", "cacheline", "cache_line"))
 
 
 class Shapes:
     def __init__(self) -> None:
         self._known: dict[object, Shape] = {}
 
-    def of(self, type_: gdb.Type) -> Shape:
+    def of(self, type_: gdb.Type | None) -> Shape:
         try:
-            return self._of(type_)
+            return NOTHING if type_ is None else self._of(type_)
         except (gdb.error, RuntimeError):
             return NOTHING
 
@@ -153,20 +153,20 @@ class Shapes:
 
             return standard_shape(self, type_) or NOTHING
         shape = Shape(type_.sizeof, 4)
-        members = data_members(type_)
+        members = list(data_members(type_))
         if type_.code == gdb.TYPE_CODE_UNION:
             # Nothing says which member of a union is in use, unless the others only pad it.
-            members = [field for field in members if not _is_padding(field)]
+            members = [member for member in members if not _is_padding(member)]
             if len(members) > 1:
                 return NOTHING
-        for field in members:
-            if not field.bitsize and not field.artificial:
-                named = field.name and not field.is_base_class
-                shape.embed(field.bitpos // 8, "." + field.name if named else "", self.of(field.type))
+        for member in members:
+            part = self.of(member.type)
+            if part is not NOTHING:
+                shape.embed(member.offset, member.name and "." + member.name, part)
         for field in type_.fields():
-            if field.is_base_class and getattr(field, "bitpos", None) is None:
+            if field.is_base_class and field.type is not None and getattr(field, "bitpos", None) is None:
                 shape.links.append((0, "", VirtualBase(field.type, type_)))
-        return shape
+        return NOTHING if shape.is_empty() else shape
 
     def settle(self, root: Shape, allowance: Allowance) -> bool:
         """Works out which shapes behind `root` lead to a lock, and drops the links that do not.

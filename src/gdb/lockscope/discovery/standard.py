@@ -16,10 +16,10 @@ def _member(type_: gdb.Type, name: str) -> tuple[int, gdb.Type]:
     pending = [(0, type_)]
     for offset, inner in pending:
         if inner.strip_typedefs().code in (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION):
-            for field in data_members(inner):
-                if field.name == name:
-                    return offset + field.bitpos // 8, field.type
-                pending.append((offset + field.bitpos // 8, field.type))
+            for member in data_members(inner):
+                if member.name == name:
+                    return offset + member.offset, member.type
+                pending.append((offset + member.offset, member.type))
     raise gdb.error("no member " + name)
 
 

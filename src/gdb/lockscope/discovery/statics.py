@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import gdb
 
+from ..locktypes import place_of
 from .paths import as_written, function_name
 from .runtime import is_users, path_of
 from .shapes import Shape, Shapes
@@ -58,7 +59,7 @@ class Statics:
                 self._add(self.thread_locals, symbol, function, 0)
             return
         try:
-            address = int(symbol.value().address)
+            address = place_of(symbol.value())
         except (gdb.error, TypeError):
             return
         if address and address not in self.addresses:

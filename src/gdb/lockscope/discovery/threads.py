@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import gdb
 
-from ..locktypes import REFERENCES
+from ..locktypes import REFERENCES, place_of
 from .budget import Budget
 from .evidence import CERTAIN, UNSURE
 from .found import THREAD_LOCAL, Found
@@ -66,15 +66,16 @@ class ThreadWalk:
             value = variable.symbol.value(frame)
             code = value.type.strip_typedefs().code
             if code in REFERENCES:
-                target = (int(value.referenced_value().address), variable.name, None)
+                target = (place_of(value.referenced_value()), variable.name, None)
             elif code == gdb.TYPE_CODE_PTR:
                 target = (int(value), "*" + variable.name, None)
                 # An optimiser says where a pointer has a value. Without one it has its stack slot from the start.
-                if isinstance(variable, Local) and not variable.symbol.is_argument and value.address is not None:
+                if isinstance(variable, Local) and not variable.symbol.is_argument and place_of(value):
                     route = Route(route.rank, route.scope, max(route.trust, UNSURE))
             else:
-                self._walk.start_at(int(value.address), variable.shape, variable.name, route)
+                if place_of(value):
+                    self._walk.start_at(place_of(value), variable.shape, variable.name, route)
                 return
-        except (gdb.error, TypeError):
+        except gdb.error:
             return  # It is optimised out here, or this thread has no copy of the thread-local.
         self._walk.follow(variable.shape.links[0][2], [target], route)

@@ -18,7 +18,7 @@ class Description(NamedTuple):
     fields: State
 
 
-def describe(kind: str, data: bytes, address: int | None) -> Description | None:
+def describe(kind: str, data: bytes, address: int) -> Description | None:
     """None when the platform has no layout for it."""
     if kind == "thread":
         return _thread(int.from_bytes(data, current_platform().byte_order))

@@ -10,7 +10,7 @@ from ..lifetime import per_stop
 from ..memory import read_bytes
 from ..symbols import text_from
 from ..target import current_target
-from ..threads import _add_inner_ids
+from ..threads import add_inner_ids
 from .sleepers import seen_by_tid, tid_of
 from .words import thread_label
 
@@ -36,7 +36,7 @@ class Scene:
         # In a PID namespace, locks hold other ids than gdb shows.
         listed = [{"tid": tid} for tid in self._threads]
         if current_target().facts["source"] == "live":
-            _add_inner_ids(gdb.selected_inferior().pid, listed)
+            add_inner_ids(gdb.selected_inferior().pid, listed)
         self._tids = {thread.get("innerTid", thread["tid"]): thread["tid"] for thread in listed}
         self._handles = {thread.thread_pointer: tid for tid, thread in seen.items() if thread.thread_pointer}
 

@@ -2,12 +2,12 @@
 from __future__ import annotations
 
 import re
-from typing import Iterator
+from typing import Any, Iterator
 
 import gdb
 
 from ..lifetime import per_program
-from ..locktypes import AGGREGATES, WRAPPERS, types_at_start
+from ..locktypes import AGGREGATES, WRAPPERS, place_of, types_at_start
 from ..symbols import run
 from . import MARK
 from .describe import Description, describe, field_texts
@@ -29,6 +29,11 @@ def _bytes_of(value: gdb.Value) -> bytes:
     return value.cast(_char_array(0, size)).string("latin-1", length=size).encode("latin-1")
 
 
+def _value_of(data: Any, type_: gdb.Type) -> gdb.Value:
+    """gdb's type stubs leave out that it takes bytes."""
+    return gdb.Value(data, type_)
+
+
 def _printable(text: str) -> str:
     """gdb fails on a character that the locale does not have."""
     if text.isascii() or re.search(r"UTF-?8", run("show target-charset")):
@@ -45,7 +50,7 @@ class Text:
     @staticmethod
     def value_of(text: str) -> gdb.Value:
         data = text.encode()
-        return gdb.Value(data, _char_array(MARK, len(data)))
+        return _value_of(data, _char_array(MARK, len(data)))
 
     def to_string(self) -> str:
         return _printable(self._text)
@@ -76,7 +81,7 @@ def _raw(value: gdb.Value) -> gdb.Value:
     type_ = value.type.strip_typedefs()
     if type_.name in WRAPPERS:
         inner = next(inner for inner in types_at_start(type_) if not _is_standard(inner))
-        value = gdb.Value(_bytes_of(value), inner)
+        value = _value_of(_bytes_of(value), inner)
         type_ = inner.strip_typedefs()
     return value[type_.fields()[0]] if type_.code in AGGREGATES else value.cast(type_)
 
@@ -91,8 +96,7 @@ def printer_of(value: gdb.Value, kind: str, is_indirect: bool, with_children: bo
         if value.type.strip_typedefs().code == gdb.TYPE_CODE_PTR:
             prefix = "%#x -> " % int(value)
         value = value.referenced_value()
-    address = value.address
-    description = describe(kind, _bytes_of(value), None if address is None else int(address))
+    description = describe(kind, _bytes_of(value), place_of(value))
     if description is None:
         return None
     line = prefix + description.line

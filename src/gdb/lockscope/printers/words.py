@@ -44,7 +44,7 @@ def _state_summary(lock: State, owner_label: Callable[[int], str]) -> str:
     if kind == "barrier" and "arrived" in lock:
         return "%d of %d arrived" % (lock["arrived"], lock["count"])
     special = {("cond", "idle"): "no waiters", ("cond", "waiting"): "waited on", ("once", "new"): "not run yet"}
-    return special.get((kind, state), state.replace("-", " "))
+    return special.get((kind, state)) or state.replace("-", " ")
 
 
 def attribute_summary(kind: str, attributes: State) -> str:

@@ -1,0 +1,72 @@
+import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { gdbOfVersion } from '../../support/gdbs';
+import { BUNDLE } from '../../support/in-gdb';
+import { compile } from '../../support/programs';
+import { Client, closeClients, lineOf } from '../adapter/client';
+
+const SOURCE = 'printed_types.cc';
+const CONTENDED = /^locked by "printed_types" \(\d+\), 1 waiter$/;
+
+/** Sends each MI command in turn, waits for the stop after those that run, and returns their result records. */
+async function throughMi(commands: string[]): Promise<string[]> {
+  const gdb = spawn('gdb', ['-nx', '-i=mi', '-x', BUNDLE, '--args', compile(SOURCE), 'step']);
+  const exited = once(gdb, 'exit');
+  const lines = createInterface({ input: gdb.stdout })[Symbol.asyncIterator]();
+  const results: string[] = [];
+  try {
+    for (const command of commands) {
+      gdb.stdin.write(`${command}\n`);
+      let line: string;
+      do line = (await lines.next()).value;
+      while (!/^(\^done|\^error|\*stopped)/.test(line));
+      results.push(line.replaceAll('\\"', "'"));
+    }
+    return results;
+  } finally {
+    gdb.stdin.end('-gdb-exit\n');
+    await exited;
+  }
+}
+
+describe('the one line of a printer', () => {
+  afterEach(closeClients);
+
+  it("is the value of MI's variable objects, and changes with the lock", async () => {
+    const start = ['-enable-pretty-printing', '-break-insert released', '-exec-run'];
+    const [created, pointer, , , members, , fields, , updated] = (
+      await throughMi([
+        ...start,
+        '-var-create lock @ c11_mutex',
+        '-var-create pointer @ through_alias',
+        '-var-create queue @ queues[1]',
+        '-var-list-children queue',
+        '-var-list-children --all-values queue.public',
+        '-var-create fields @ $lockscope(through_alias)',
+        '-var-list-children --all-values fields',
+        '-exec-continue',
+        '-var-update --all-values *',
+      ])
+    ).slice(start.length);
+    assert.match(created, /value="locked by 'printed_types' \(\d+\)"/);
+    assert.match(pointer, /value="0x\w+ -> locked by 'printed_types' \(\d+\), 1 waiter"/);
+    assert.match(members, /exp="lock",numchild="0",value="locked by 'printed_types' \(\d+\), 1 waiter"/);
+    assert.match(fields, /exp="type",numchild="0",value="normal".*exp="raw",numchild="[1-9]/);
+    assert.match(updated, /^\^done,changelist=\[\{name="lock",value="unlocked"[^{]*\]$/);
+  });
+
+  it("shows through gdb's own DAP server, with the fields below it", async () => {
+    const client = new Client({ type: 'gdb', command: [gdbOfVersion('newest'), '-nx', '-i', 'dap', '-ix', BUNDLE] });
+    const line = lineOf(SOURCE, 'mtx_unlock');
+    await client.begin('launch', { program: compile(SOURCE), args: ['step'] }, [[SOURCE, { line }]]);
+    await client.nextStop();
+    const lock = await client.valueOf('queues[1].lock', 'hover');
+    assert.match(lock.result, CONTENDED);
+    assert.match((await client.members(await client.valueOf('queues[1]'))).lock.value, CONTENDED);
+    const fields = await client.members(lock);
+    assert.equal(fields.type.value, 'normal');
+    assert.equal((await client.members(fields.raw)).__lock.value, '2');
+  });
+});
