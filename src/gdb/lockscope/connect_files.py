@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import os
+from importlib import import_module
 from typing import Any
 
 import gdb
@@ -71,4 +72,6 @@ def load(request: dict[str, Any]) -> list[str]:
                 require_foreign_architecture()
     if request["preload"]:
         _preload(request["preload"])
+    for module in ("threads", "discovery"):
+        import_module("lockscope." + module)  # Compiling them takes longer than running them.
     return []
