@@ -1,8 +1,6 @@
 """Makes gdb treat qemu-i386's stub as Linux. Without `orig_eax` in a description, gdb looks for no libraries."""
 from __future__ import annotations
 
-import tempfile
-
 import gdb
 
 from .connect_commands import attempt, quoted, run
@@ -19,6 +17,8 @@ def mend_i386_description() -> None:
     if "org.gnu.gdb.i386.core" not in description or _FEATURE in description:
         return
     run("set remote fetch-register-packet off")  # The added register is then unavailable, and no error.
+    import tempfile  # Slow to import, and rarely needed.
+
     with tempfile.TemporaryFile("w") as file:
         file.write(description.replace("</target>", _ORIG_EAX + "</target>"))
         file.flush()
