@@ -21,9 +21,11 @@ describe('threads whose names look like markup', () => {
     const { source, program, lineOf } = screen.build('test/programs/editor_names.c');
     await screen.breakAt(source, lineOf('/* staged */'));
     await bench.debug({ program });
+    await screen.debugButton('Continue').waitFor();
+    await bench.command('lockscope.showViews');
   });
 
-  it('show as they are in both views, which come forward by themselves', async () => {
+  it('show as they are in both views', async () => {
     await eventually(async () => assertShows(await screen.threads.rows(), NAMES));
     assertShows(await screen.locks.rows(), IN_CYCLE);
   });

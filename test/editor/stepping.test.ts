@@ -17,7 +17,8 @@ describe('stepping through a program that takes locks', () => {
   before(async () => {
     const { source, program, lineOf } = screen.build('test/programs/editor_steps.c');
     await screen.breakAt(source, lineOf('/* first stop */'));
-    await bench.debug({ program });
+    // Some virtual machines never fire a hardware watchpoint.
+    await bench.debug({ program, setupCommands: ['set can-use-hw-watchpoints 0'] });
     await screen.debugButton('Continue').waitFor();
     await bench.command('lockscope.showViews');
   });

@@ -31,7 +31,7 @@ export function packagedExtension(): string {
 /** A real VS Code in a real browser, with the packaged extension installed and one folder open. */
 export class Workbench {
   readonly page: Page;
-  private readonly calls: { resolve(result: never): void; reject(error: Error): void }[] = [];
+  private readonly calls: { resolve(result: unknown): void; reject(error: Error): void }[] = [];
 
   static async start({ folder = join(scratchFolder(), 'project'), untrusted = false } = {}): Promise<Workbench> {
     mkdirSync(folder, { recursive: true });
