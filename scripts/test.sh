@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests need, builds, and runs them. `npm test -- SUITE...` runs only those suites.
+# The suite `kernels` is slow, and runs only when named.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
@@ -17,12 +18,16 @@ for suite; do
     unit) ;;
     integration)
       needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" gdbserver lldb-dap-19=lldb-19 dot=graphviz)
-      needs+=(python3 javac=default-jdk-headless memcached chromium)
+      needs+=(python3 javac=default-jdk-headless memcached chromium script=bsdutils setpriv=util-linux)
       ;;
     targets) needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}") ;;
     editor) needs+=("${native[@]}" "${debian_suites[@]}" gdbserver lldb-dap-19=lldb-19 chromium rg=ripgrep make python3) ;;
     package) needs+=("${native[@]}" chromium rg=ripgrep make python3 git unzip) ;;
-    *) fail "No suite is called $suite. There are: unit integration targets editor package" ;;
+    kernels)
+      needs+=("${debian_suites[@]}" "${other_targets[@]}" gdb cpio qemu-system-arm)
+      needs+=(qemu-system-i386=qemu-system-x86 qemu-system-riscv64=qemu-system-misc)
+      ;;
+    *) fail "No suite is called $suite. There are: unit integration targets editor package kernels" ;;
   esac
 done
 

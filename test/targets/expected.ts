@@ -1,5 +1,5 @@
 // What the scenes of test/programs/targets have set up, in the words of a dump. Threads and locks go by their names.
-import type { ExpectedLock, ExpectedWait } from '../support/named';
+import { mapValues, type ExpectedLock, type ExpectedWait } from '../support/named';
 import type { Toolchain } from '../support/toolchains';
 
 export interface Scene {
@@ -41,8 +41,6 @@ function mutexes(target: Toolchain): Scene {
 }
 
 function condvars(target: Toolchain): Scene {
-  // musl does not count the waiters of a private condvar.
-  const counted = (waiterCount: number) => target.libc === 'glibc' && { waiterCount };
   const waiting = { kind: 'cond', state: 'waiting', clock: 'realtime', shared: false };
   return {
     title: 'condvar waits with their mutexes',
@@ -56,9 +54,9 @@ function condvars(target: Toolchain): Scene {
       signaller: null,
     },
     locks: {
-      'fresh.filled': { ...waiting, mutex: 'fresh.lock', ...counted(2), waiters: ['consumer 1', 'consumer 2'] },
+      'fresh.filled': { ...waiting, mutex: 'fresh.lock', waiterCount: 2, waiters: ['consumer 1', 'consumer 2'] },
       'fresh.lock': { kind: 'mutex', state: 'unlocked', waiters: [] },
-      'used.filled': { ...waiting, mutex: 'used.lock', ...counted(1) },
+      'used.filled': { ...waiting, mutex: 'used.lock', waiterCount: 1 },
       'ticking.filled': { ...waiting, mutex: 'ticking.lock', clock: 'monotonic' },
       'shared_queue.filled': { ...waiting, shared: true },
       'signalled.lock': { kind: 'mutex', state: 'locked', owner: ownerIfRecorded(target, 'signaller') },
@@ -112,8 +110,23 @@ const OTHERS: Scene = {
   },
 };
 
-export function scenesOn(target: Toolchain): Scene[] {
-  return [mutexes(target), condvars(target), rwlocks(target), OTHERS];
+/** What musl's bytes cannot tell without debug info, and, linked statically, without the names of its functions. */
+function withLimitsOfStrippedMusl(scene: Scene, { name }: Toolchain): Scene {
+  const unknown = name === 'musl-static' ? ['written', 'started'] : [];
+  const locks = mapValues(scene.locks, (lock, lockName) => {
+    if (unknown.includes(lockName)) return { kind: 'futex' };
+    return lock.kind === 'cond' ? { ...lock, mutex: null } : lock;
+  });
+  delete locks['fresh.lock'];
+  const waits = mapValues(scene.waits, (wait) =>
+    wait && unknown.includes(wait[1]) ? (wait.with(0, 'futex') as ExpectedWait) : wait,
+  );
+  return { ...scene, waits, locks };
+}
+
+export function scenesOn(target: Toolchain, { stripped = false } = {}): Scene[] {
+  const scenes = [mutexes(target), condvars(target), rwlocks(target), OTHERS];
+  return stripped && target.libc === 'musl' ? scenes.map((scene) => withLimitsOfStrippedMusl(scene, target)) : scenes;
 }
 
 export function cyclesOn({ libc }: Toolchain): string[][] {

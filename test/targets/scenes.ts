@@ -47,8 +47,8 @@ function dumpBeforeTests(target: Toolchain, flags: string[], { gdb, start }: Set
   return run;
 }
 
-function testWaits(target: Toolchain, run: Run): void {
-  for (const { title, waits, locks } of scenesOn(target)) {
+function testWaits(target: Toolchain, run: Run, { stripped = false } = {}): void {
+  for (const { title, waits, locks } of scenesOn(target, { stripped })) {
     it(`tells ${title}`, () => {
       const actual = {
         waits: mapValues(waits, (_, name) => run.named.waitOf(name)),
@@ -92,6 +92,12 @@ export function testScenes(target: Toolchain, setting: Setting): void {
       assert.deepEqual(sites, expected);
     });
 
+    if (target.libc === 'musl') {
+      it('says what would make the missing owners visible', () => {
+        assert.match(run.named.dump.warnings.join('\n'), /records no owner.*errorcheck/);
+      });
+    }
+
     it('decodes the locks that nobody waits for', () => {
       assert.deepEqual(run.named.locksLike(idleLocksOn(target)), idleLocksOn(target));
     });
@@ -107,6 +113,6 @@ export function testScenes(target: Toolchain, setting: Setting): void {
   });
 
   describe('an optimised, stripped program', () => {
-    testWaits(target, dumpBeforeTests(target, ['-O2', '-s'], setting));
+    testWaits(target, dumpBeforeTests(target, ['-O2', '-s'], setting), { stripped: true });
   });
 }

@@ -14,13 +14,14 @@ function assertNothingDecoded({ threads, locks, findings }: Snapshot): void {
 }
 
 describe('a target without layouts', () => {
-  it('gives threads, stacks and a warning on an unknown, big-endian CPU', async () => {
+  it('gives threads, stacks, raw futex waits and a warning on an unknown, big-endian CPU', async () => {
     const staged = await stageScenes(UNKNOWN_CPU, ['-O0', '-g']);
     try {
       const named = await dumpNamed(staged);
       const { frames, site } = named.thread('plain 0 1');
       assert.equal(frames[site ?? -1]?.function, 'take_both');
       assert.equal(named.dump.threads.length, Object.keys(staged.tids).length - 1, 'all but the thread that has gone');
+      assert.deepEqual(named.waitOf('plain 0 1'), ['futex', 'plain[1]']);
       assert.match(named.dump.warnings.join('\n'), /s390/);
       assertNothingDecoded(named.dump);
     } finally {
@@ -28,7 +29,7 @@ describe('a target without layouts', () => {
     }
   });
 
-  it("gives those and raw futex waits for an unknown libc, whose locks look like glibc's", async () => {
+  it("gives the same for an unknown libc, whose locks look like glibc's", async () => {
     const staged = await stage(compile('targets/own_libc.c', { flags: ['-O0', '-g', '-nostdlib', '-static'] }));
     try {
       await settled(staged.child.pid!);

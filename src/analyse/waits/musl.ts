@@ -2,6 +2,7 @@ import { CONTENDED, decodeMutex, FUTEX_TID_MASK, FUTEX_WAITERS } from '../../dec
 import { decodeRwlock, MUSL_WRITE_LOCKED } from '../../decode/rwlock';
 import { distance, plus, type Address } from '../../model/address';
 import type { DeclaredKind } from '../../model/lock';
+import { futexCallOf } from '../futex-call';
 import {
   around,
   candidateAt,
@@ -103,15 +104,16 @@ export function matchMuslBarrier(sleeper: Sleeper): Match | undefined {
     ? around(sleeper, 'barrier', 'arrived').filter(
         ({ valid, lock }) => valid && (family || isDeclared(sleeper, 'barrier', lock)),
       )
-    : (value <= 1 ? reachable(sleeper, 'barrier', value ? everyThreadsRegisters(sleeper) : []) : []).filter(
+    : (value <= 1 ? reachable(sleeper, 'barrier', value ? pointersOfLaterArrivals(sleeper, record) : []) : []).filter(
         ({ valid, struct }) => valid && struct.number('limit') > 0 && struct.pointer('instance') === record,
       );
   return barrier && rivals.length === 0 ? { kind: 'barrier', lock: barrier.lock } : undefined;
 }
 
 /** The first to arrive keeps no pointer to the barrier, but the later ones do. */
-function everyThreadsRegisters({ process }: Sleeper): Address[] {
-  return process.capture.threads.flatMap((thread) => Object.values(thread.registers));
+function pointersOfLaterArrivals({ process }: Sleeper, record: Address): Address[] {
+  const later = process.capture.threads.find((thread) => futexCallOf(process, thread)?.address === plus(record, 4));
+  return later ? pointersNear({ process, thread: later }).flat() : [];
 }
 
 export function matchMuslStream(sleeper: Sleeper): Match | undefined {
