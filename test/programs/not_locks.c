@@ -22,6 +22,7 @@ static void leave_on_stack(long *pointer) {
 
 static void wait_early(void) {
   struct session *unset;
+  struct { struct session *session; } unfilled;
   curtain_up();
   rest();
   struct session *later = real;

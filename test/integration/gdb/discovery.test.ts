@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Discovery } from '../../../src/model/capture';
 import { DEFAULT_LIMITS } from '../../../src/model/limits';
 import { gdbOfVersion } from '../../support/gdbs';
 import { attachedTo, connectedTo, inGdb, onCoreOf, WITHOUT_LIBC_SYMBOLS } from '../../support/in-gdb';
-import { ROOT } from '../../support/paths';
+import { ROOT, scratchFolder } from '../../support/paths';
 import { compile, withStaged, type Staged } from '../../support/programs';
 import { compileFor, stageOn, toolchain } from '../../support/toolchains';
 import { addressesByName, DISCOVER, discoverIn, wantedBy } from './discover';
@@ -65,6 +67,16 @@ describe('discovery', () => {
   it('finds the locks of a shared library', () => {
     const library = compile('hiding_places_far.c', { flags: ['-g', '-shared', '-fPIC', OTHER_FILES[1]] });
     const program = compile('hiding_places.c', { flags: ['-g', library, `-Wl,-rpath,${dirname(library)}`] });
+    return withStaged(program, async (staged) => {
+      assertFindsAllShown(staged, discoverIn(attachedTo(staged), wantedBy(staged)));
+    });
+  });
+
+  it('finds the same when the debug info is in a file of its own, in a folder with an awkward name', () => {
+    const program = join(scratchFolder(), `a b"c'd é`, 'stripped');
+    mkdirSync(dirname(program));
+    execFileSync('objcopy', ['--only-keep-debug', hidingPlaces('-O2'), `${program}.debug`]);
+    execFileSync('objcopy', ['--strip-all', `--add-gnu-debuglink=${program}.debug`, hidingPlaces('-O2'), program]);
     return withStaged(program, async (staged) => {
       assertFindsAllShown(staged, discoverIn(attachedTo(staged), wantedBy(staged)));
     });

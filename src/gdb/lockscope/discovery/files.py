@@ -34,7 +34,7 @@ def read_program(statics: Statics, sections: Sections, budget: Budget) -> None:
         if size > _DEBUG_BYTES_A_SECOND * budget.seconds or allowance.spent():
             statics.incomplete = True
             continue
-        variables, functions = list_symbols(objfile.owner or objfile)
+        variables, functions = list_symbols(objfile)
         if sections.debug_sizes is None and not _has_debug_info(functions):
             continue
         if len(variables) > _VARIABLES_A_SECOND * budget.seconds and not is_large:

@@ -71,7 +71,7 @@ class ThreadWalk:
                 target = (int(value), "*" + variable.name, None)
                 # An optimiser says where a pointer has a value. Without one it has its stack slot from the start.
                 if isinstance(variable, Local) and not variable.symbol.is_argument and place_of(value):
-                    route = Route(route.rank, route.scope, max(route.trust, UNSURE))
+                    route = route.at_best(UNSURE)
             else:
                 if place_of(value):
                     self._walk.start_at(place_of(value), variable.shape, variable.name, route)

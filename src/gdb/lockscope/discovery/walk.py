@@ -5,11 +5,11 @@ from collections import deque
 from typing import Iterable, NamedTuple
 
 from .budget import Budget
-from .evidence import DOUBTFUL, LIKELY, Evidence
-from .found import OBSCURE, Found, Rank
+from .evidence import DOUBTFUL, LIKELY, UNSURE, Evidence
+from .found import LOCAL, OBSCURE, Found, Rank
 from .heap import Heap
 from .paths import element, extend
-from .shapes import Link, Shape, Target
+from .shapes import Link, Pointer, Shape, Target
 
 # Longer arrays are listed last, so that they cannot crowd out the program's other locks.
 _SHORT_ARRAY = 64
@@ -24,8 +24,8 @@ class Route(NamedTuple):
     scope: str | None
     trust: int
 
-    def doubted(self) -> Route:
-        return Route(self.rank, self.scope, DOUBTFUL)
+    def at_best(self, trust: int) -> Route:
+        return Route(self.rank, self.scope, max(self.trust, trust))
 
 
 class Walk:
@@ -54,7 +54,7 @@ class Walk:
                 self._found.add(address + offset, kind, extend(path, suffix), route.scope, route.rank, wanted)
         for offset, suffix, item, length in shape.arrays:
             indexes = range(length or (self._evidence.room_behind(address) - offset) // item.size)
-            array_route = route if length else route.doubted()
+            array_route = route if length else route.at_best(DOUBTFUL)
             self._visit_array(address + offset, item, indexes, extend(path, suffix), array_route)
         for offset, suffix, link in shape.links:
             self._links.append((address + offset, link, extend(path, suffix), route))
@@ -108,7 +108,7 @@ class Walk:
         if link.may_be_array and count > 1:
             pointer = path[1:]
             self._visit(address, link.target, element(pointer, 0), route)
-            self._visit_array(address, link.target, range(1, count), pointer, route.doubted())
+            self._visit_array(address, link.target, range(1, count), pointer, route.at_best(DOUBTFUL))
         else:
             self._visit(address, link.target, path, route)
 
@@ -136,6 +136,8 @@ class Walk:
     def _follow_links(self) -> None:
         while self._links:
             address, link, path, route = self._links.popleft()
+            if route.rank == (LOCAL, 0) and isinstance(link, Pointer):
+                route = route.at_best(UNSURE)
             self.follow(link, link.follow(self._heap, address, path), route)
 
     def list_long_arrays(self) -> None:
