@@ -6,7 +6,7 @@ import { drawGraph } from './graph/svg';
 import { element, escapeMarkup, lockedDownPage } from './markup';
 import { dumpLines } from './text/dump';
 import { joinLines } from './text/lines';
-import { targetSummary, verdictOf, visible } from './words';
+import { blindSpot, targetSummary, verdictOf, visible } from './words';
 
 const STYLE = `
 :root {
@@ -51,6 +51,7 @@ export async function renderHtml(snapshot: Snapshot): Promise<string> {
   const body = `<body>
 ${element('h1', { class: verdict.level }, escapeMarkup(verdict.text))}
 ${element('p', { class: 'faint' }, escapeMarkup(targetSummary(snapshot.target)))}
+${element('p', { class: 'suspicion' }, escapeMarkup(blindSpot(snapshot) ?? ''))}
 <h2>Threads and locks</h2>
 ${LEGEND}
 ${figure(related)}

@@ -73,10 +73,11 @@ function verdictLine(findings: Finding[]): Line {
   return [styled(level, text)];
 }
 
-function targetLines({ target, findings, locks }: Snapshot): Line[] {
+function targetLines(snapshot: Snapshot): Line[] {
+  const { target } = snapshot;
   const noStacks = `No stacks were read: \`lockscope dump --pid ${target.pid ?? 'PID'}\` shows where each thread is.`;
   const facts = [targetSummary(target), ...(target.source === 'proc' ? [noStacks] : [])];
-  const doubt = findings.length === 0 ? wrapped(blindSpot({ locks }) ?? '', 0) : [];
+  const doubt = wrapped(blindSpot(snapshot) ?? '', 0);
   return [...facts.map((row) => [styled('faint', row)]), ...doubt.map((row) => [styled('suspicion', row)])];
 }
 

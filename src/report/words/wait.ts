@@ -71,11 +71,11 @@ export function holdsSummary(thread: Thread, lookup: Lookup, limit = 4): string 
   return `holds ${someOf(holds, limit, (address) => addressLabel(address, lookup))}`;
 }
 
-/** Says where the search for cycles is blind, as it is behind musl's default mutex and any rwlock's readers. */
-export function blindSpot({ locks }: Pick<Snapshot, 'locks'>): string | null {
+/** Qualifies a clear verdict where the search is blind, as behind musl's default mutex and any rwlock's readers. */
+export function blindSpot({ locks, findings }: Snapshot): string | null {
   const unowned = locks.filter((lock) => ownerOf(lock) === null && HELD_STATES.has(lock.state));
   const count = unowned.reduce((sum, lock) => sum + lock.waiters.length, 0);
-  if (count === 0) return null;
+  if (count === 0 || findings.length > 0) return null;
   const waits = counted(count, 'thread waits', 'threads wait');
   return `${waits} for a lock that does not record who holds it, so a deadlock cannot be ruled out.`;
 }

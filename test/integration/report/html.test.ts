@@ -46,6 +46,11 @@ describe('the HTML page in Chromium', () => {
     assert.deepEqual([requests, complaints], [[page.url()], []]);
   });
 
+  it('qualifies a clear verdict when locks do not record their holders', async () => {
+    await open(everyWait());
+    assert.match(await page.innerText('p.suspicion'), /^3 threads wait .* a deadlock cannot be ruled out\.$/);
+  });
+
   it('marks a cycle by weight and a second outline, as well as by colour', async () => {
     await open(twoThreadDeadlock());
     const weights = ['.edge.cycle .line', '.edge:not(.cycle) .line'].map((line) => styleOf(line, 'stroke-width'));
