@@ -44,7 +44,7 @@ function initramfs(target: Toolchain, sysroot: string, program: string): string 
 export async function boot(
   { target, debian, machine, console, serial }: Board,
   program: string,
-): Promise<StagedOnTarget> {
+): Promise<StagedOnTarget & { sysroot: string }> {
   const tree = (name: string, debianPackage: string) =>
     debianTree(`${name}-${debian.arch}`, debian.suite, [debianPackage], ['--with-dependencies', '--arch', debian.arch]);
   const [sysroot, images] = [tree('board', 'gdbserver'), join(tree('kernel', debian.kernel), 'boot')];
@@ -58,5 +58,5 @@ export async function boot(
   ]);
   const dumpArgs = ['--remote', remote, '--program', program, '--sysroot', sysroot];
   // The board's own first process waits before each gdbserver.
-  return { ...staged, program, remote, dumpArgs, settled: () => Promise.resolve() };
+  return { ...staged, program, remote, sysroot, dumpArgs, settled: () => Promise.resolve() };
 }

@@ -18,7 +18,7 @@ export function mapValues<A, B>(table: Record<string, A>, map: (value: A, key: s
 export class NamedDump {
   constructor(
     readonly dump: Snapshot,
-    readonly staged: Staged,
+    readonly staged: Pick<Staged, 'tids' | 'addresses'>,
   ) {}
 
   threadName = (tid: number) => keyOf(this.staged.tids, tid) ?? tid;

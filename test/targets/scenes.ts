@@ -47,7 +47,7 @@ function dumpBeforeTests(target: Toolchain, flags: string[], { gdb, start }: Set
   return run;
 }
 
-function testWaits(target: Toolchain, run: Run, { stripped = false } = {}): void {
+export function testWaits(target: Toolchain, run: Pick<Run, 'named'>, { stripped = false } = {}): void {
   for (const { title, waits, locks } of scenesOn(target, { stripped })) {
     it(`tells ${title}`, () => {
       const actual = {

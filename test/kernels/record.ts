@@ -1,0 +1,25 @@
+// Records a capture on each board into test/fixtures/kernels. Run `npm test -- kernels` first, for the tools and the build.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { AGENT_FILE } from '../../src/capture/agent';
+import { captureWithGdb } from '../../src/capture/gdb/capture';
+import { ROOT } from '../support/paths';
+import { compileScenes } from '../targets/scenes';
+import { BOARDS, boot } from './board';
+
+async function record(): Promise<void> {
+  const folder = join(ROOT, 'test/fixtures/kernels');
+  mkdirSync(folder, { recursive: true });
+  for (const board of BOARDS) {
+    const { tids, addresses, remote, program, sysroot, stop } = await boot(
+      board,
+      compileScenes(board.target, ['-O2', '-s']),
+    );
+    const options = { agentFile: join(ROOT, 'dist', AGENT_FILE), sysroot };
+    const capture = await captureWithGdb({ remote: remote!, program }, options).finally(stop);
+    writeFileSync(join(folder, `${board.target.name}.json.gz`), gzipSync(JSON.stringify({ tids, addresses, capture })));
+  }
+}
+
+void record();
