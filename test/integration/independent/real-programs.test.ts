@@ -34,6 +34,7 @@ for (const [name, start] of Object.entries(REAL_PROGRAMS)) {
         await sleep(100);
         compared.push(...assertWaitsAgree(dump, before, kernel.read()));
       }
+      if (process.env.LOCKSCOPE_DUMPS) console.log(`${compared.length} waits agreed: ${[...new Set(compared)]}`);
       assert.ok(
         compared.some((kind) => kind !== 'futex'),
         'no wait for a lock was compared',
