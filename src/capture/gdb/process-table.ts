@@ -39,6 +39,10 @@ export function readStat(pid: number): Stat | null {
   };
 }
 
-export function allProcesses(): Stat[] {
-  return readdirSync('/proc').flatMap((name) => (Number(name) && readStat(Number(name))) || []);
+/** The processes that `isRoot` picks, and their descendants. */
+export function processTrees(isRoot: (stat: Stat) => boolean): Stat[] {
+  const all = readdirSync('/proc').flatMap((name) => (Number(name) && readStat(Number(name))) || []);
+  const found = new Set(all.filter(isRoot));
+  for (const { pid } of found) for (const each of all) if (each.parent === pid) found.add(each);
+  return [...found];
 }

@@ -1,6 +1,6 @@
 // Tells a gdb that is hung from one that is merely slow, as it is for minutes on a large program.
 import { readStatus } from '../proc/status';
-import { allProcesses } from './process-table';
+import { processTrees } from './process-table';
 
 export interface Patience {
   /** Seconds without any sign of work. */
@@ -11,10 +11,9 @@ export interface Patience {
 
 const POLL_MS = 500;
 
-/** A text that changes whenever a process of that session runs. */
+/** A text that changes whenever a process of that session runs, or one that it started, such as gdbserver. */
 function activityOf(session: number): string {
-  return allProcesses()
-    .filter((each) => each.session === session)
+  return processTrees((each) => each.session === session)
     .map(({ pid, state, cpuTicks }) => [pid, state === 'R' ? performance.now() : cpuTicks, readStatus(pid)?.switches])
     .join();
 }

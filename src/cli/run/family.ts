@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { allProcesses, readStat, type Stat } from '../../capture/gdb/process-table';
+import { processTrees, readStat, type Stat } from '../../capture/gdb/process-table';
 
 const POLITE_MS = 1000;
 
@@ -30,13 +30,10 @@ export class Family {
 
   /** Those that run now, parents before their children. */
   members(): Stat[] {
-    const all = allProcesses().filter(runs);
-    const members = new Set(
-      all.filter(({ pid, start }) => this.known.has(pid) && (this.known.get(pid) ?? start) === start),
-    );
-    for (const { pid } of members) for (const each of all) if (each.parent === pid) members.add(each);
-    this.known = new Map([...members].map(({ pid, start }) => [pid, start]));
-    return [...members].sort((one, other) => one.start - other.start);
+    const isKnown = ({ pid, start }: Stat): boolean => this.known.has(pid) && (this.known.get(pid) ?? start) === start;
+    const members = processTrees(isKnown).filter(runs);
+    this.known = new Map(members.map(({ pid, start }) => [pid, start]));
+    return members.sort((one, other) => one.start - other.start);
   }
 
   /** The one to dump when none is known to hang: it has the most threads, and is not a wrapper around the others. */

@@ -30,6 +30,8 @@ _SETTINGS = (
     "set suppress-cli-notifications on",
     "set host-charset UTF-8",
     "set exec-file-mismatch off",
+    # The client notices a stub that never answers. gdb's own 2 s are too short for ssh, or for many threads.
+    "set remotetimeout 60",
     "set tcp auto-retry off",
 )
 

@@ -59,7 +59,11 @@ describe('files that will not do', () => {
   for (const [what, damage, message] of [
     ['cut short', (text: string) => text.slice(0, 200), /cut short/],
     ['malformed', () => '{"formatVersion":1,"threads":7}', /not a valid|malformed|damaged/i],
-    ['from a newer format', (text: string) => JSON.stringify({ ...JSON.parse(text), formatVersion: 2 }), /format 2.*Update/],
+    [
+      'from a newer format',
+      (text: string) => JSON.stringify({ ...JSON.parse(text), formatVersion: 2 }),
+      /format 2.*Update/,
+    ],
   ] as const) {
     it(`a saved dump that is ${what}`, async () =>
       assertFault(await lockscope(['show', fileWith(damage(saved))]), message));

@@ -60,7 +60,8 @@ export function trail() {
   const folder = scratchFolder();
   const processes = () =>
     readdirSync('/proc').filter((pid) => Number(pid) && readOrEmpty(`/proc/${pid}/environ`).includes(`=${folder}\0`));
-  const assertNothingLeft = () => assert.deepEqual([...processes(), ...readdirSync(folder)], []);
+  const assertNothingLeft = () =>
+    assert.deepEqual([...processes().map((pid) => readOrEmpty(`/proc/${pid}/cmdline`)), ...readdirSync(folder)], []);
   return { env: { TMPDIR: folder }, processes, assertNothingLeft };
 }
 
