@@ -53,11 +53,11 @@ export class LockscopeSession extends InspectingSession {
     return undefined;
   }
 
-  protected override launchRequest(response: DebugProtocol.LaunchResponse, configuration: object): Promise<void> {
+  protected override launchRequest(response: DebugProtocol.LaunchResponse, configuration: object = {}): Promise<void> {
     return this.answer(response, () => this.begin(configuration, launching), true);
   }
 
-  protected override attachRequest(response: DebugProtocol.AttachResponse, configuration: object): Promise<void> {
+  protected override attachRequest(response: DebugProtocol.AttachResponse, configuration: object = {}): Promise<void> {
     return this.answer(response, () => this.begin(configuration, attaching), true);
   }
 

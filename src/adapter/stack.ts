@@ -1,6 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
+import { isRuntime } from '../analyse/code';
 import type { Gdb } from './gdb';
 
 interface MiFrame {
@@ -15,7 +16,6 @@ interface MiFrame {
 
 /** For a request that sets no bound, as a runaway recursion has no useful end. */
 const MOST_FRAMES = 1000;
-const SYSTEM_SOURCE = /^\/usr\/(include|lib|src|local\/include)\/|^\/usr\/[\w-]+\/include\//;
 
 /** VS Code opens the first frame that has a source and is not subtle. So that is the user's own. */
 function describe(frame: MiFrame, id: number): DebugProtocol.StackFrame {
@@ -29,7 +29,7 @@ function describe(frame: MiFrame, id: number): DebugProtocol.StackFrame {
     line: readable ? Number(frame.line ?? 0) : 0,
     column: readable ? 1 : 0,
     instructionPointerReference: addr,
-    presentationHint: readable && !SYSTEM_SOURCE.test(fullname) ? 'normal' : 'subtle',
+    presentationHint: readable && !isRuntime({ pc: '0x0', file: frame.file, path: fullname }) ? 'normal' : 'subtle',
   };
 }
 

@@ -88,7 +88,13 @@ export class Variables {
   }
 
   private async create(expression: string, frame: FrameReference): Promise<Varobj> {
-    const varobj = await this.gdb.sendCommand<Varobj>(`-var-create ${inFrame(frame)} - * ${miString(expression)}`);
+    const varobj = await this.gdb
+      .sendCommand<Varobj>(`-var-create ${inFrame(frame)} - * ${miString(expression)}`)
+      .catch(async (error) => {
+        // Only this command says what is wrong with the expression.
+        await this.gdb.sendCommand(`-data-evaluate-expression ${inFrame(frame)} ${miString(expression)}`);
+        throw error;
+      });
     this.roots.push(varobj.name);
     return { ...varobj, exp: expression };
   }
@@ -160,7 +166,7 @@ function pathOf(parent: Varobj & { path?: string }, { exp = '', type }: Varobj):
   const whole = /^[\w.:[\]]+(->[\w.[\]]+)*$/.test(parent.path) ? parent.path : `(${parent.path})`;
   if (/^\d+$/.test(exp)) return `${whole}[${exp}]`;
   if (exp.startsWith('*')) return `*${whole}`;
-  const isBaseOrAnonymous = exp === type || exp.startsWith('<');
+  const isBaseOrAnonymous = exp === type?.replace(/^(struct|class) /, '') || exp.startsWith('<');
   if (isBaseOrAnonymous) return isPointer(parent) ? `*${whole}` : parent.path;
   return `${whole}${isPointer(parent) ? '->' : '.'}${exp}`;
 }

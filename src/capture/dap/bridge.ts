@@ -40,6 +40,8 @@ export async function loadBridge(gdb: GdbAccess, agentFile: string): Promise<Age
     await python(gdb, `${BRIDGE}.post('${pack(request)}')`);
     return unpack(await gdb.run('-gdb-show lockscope-reply'));
   };
+  // Not every adapter reports a command that failed.
+  await exchange(JSON.stringify({ operation: 'read', ranges: [] }));
   // There is one place for the reply, so requests take turns.
   let last: Promise<unknown> = Promise.resolve();
   return (request) => {

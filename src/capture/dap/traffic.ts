@@ -36,6 +36,7 @@ export class Traffic {
   /** The request that ended the last stop, until it has proved to do so. */
   private resuming: { seq: number; from: Stop } | undefined;
   private pauseAsked = false;
+  private started = false;
 
   constructor(private readonly listener: TrafficListener) {}
 
@@ -54,7 +55,8 @@ export class Traffic {
     this.pending.set(request.seq, request);
     if (request.command === 'pause') this.pauseAsked = true;
     else if (RESUMING.has(request.command)) this.resume(request.seq);
-    else if (isOwn(request)) return;
+    else if (isOwn(request)) this.withdrawIfLate(request);
+    else if (request.command === 'configurationDone') this.started = true;
     else if (/^(launch|attach)$/.test(request.command)) this.opensCore = NAMES_CORE.test(JSON.stringify(request));
     else if (request.command === 'scopes') this.shownFrameId = request.arguments.frameId;
     else if (request.command === 'setDataBreakpoints') this.dataBreakpoints = request.arguments.breakpoints;
@@ -63,6 +65,15 @@ export class Traffic {
   fromAdapter(message: DebugProtocol.ProtocolMessage): void {
     if (message.type === 'response') this.onResponse(message as DebugProtocol.Response);
     else if (message.type === 'event') this.onEvent(message as DebugProtocol.Event);
+  }
+
+  /**
+   * gdb's own adapter takes nothing more, not even Pause, if a request comes right behind one that sets the
+   * program running. One of ours can, as it travels through the editor. So it is turned into a request to do nothing.
+   */
+  private withdrawIfLate(request: DebugProtocol.Request): void {
+    const isLate = this.started && !this.stop && request.command !== 'pause' && request.command !== 'threads';
+    if (isLate && this.capabilities.supportsCancelRequest) Object.assign(request, { command: 'cancel', arguments: {} });
   }
 
   private resume(seq?: number): void {

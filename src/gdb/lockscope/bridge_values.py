@@ -19,7 +19,7 @@ class _Line:
     def to_string(self) -> str:
         printer: Any = gdb.default_visualizer(self._value)
         if not hasattr(printer, "children"):
-            return ("+" if expanded(self._value) else "-") + str(self._value)
+            return ("+" if hasattr(expanded(self._value), "children") else "-") + str(self._value)
         line = printer.to_string() if hasattr(printer, "to_string") else None
         return "+" + str(line if isinstance(line, (str, gdb.Value)) else "{...}")
 

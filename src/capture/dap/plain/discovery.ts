@@ -19,7 +19,8 @@ const CUT_SHORT = 'The search for locks was cut short, so some may be missing or
 function memberOf(parent: Step, variable: DebugProtocol.Variable): Step {
   const through = isPointer(parent.variable);
   const index = /^\[?(\d+)\]?$/.exec(variable.name)?.[1];
-  const isBaseOrAnonymous = variable.name === variable.type || !/^\w+$/.test(variable.name);
+  const isBaseOrAnonymous =
+    variable.name === variable.type?.replace(/^(struct|class) /, '') || !/^\w+$/.test(variable.name);
   const suffix = index ? `[${index}]` : isBaseOrAnonymous ? '' : `${through ? '->' : '.'}${variable.name}`;
   const whole = through && !suffix ? `(*${parent.name})` : parent.name;
   return { ...parent, variable, name: whole + suffix, pointers: parent.pointers + Number(through) };

@@ -43,7 +43,7 @@ export function isPointer({ type = '' }: Value): boolean {
 
 /** The kind of lock that a value is, or points to. */
 export function kindOf({ type = '' }: Value): DeclaredKind | undefined {
-  const bare = type.replace(/\b(const|volatile|restrict)\b|[*&]\s*(const|restrict)?$/g, '').trim();
+  const bare = type.replace(/\b(const|volatile|restrict|class)\b|[*&]\s*(const|restrict)?$/g, '').trim();
   return KINDS.find(([, pattern]) => pattern.test(bare))?.[0];
 }
 
