@@ -47,7 +47,9 @@ export class Client extends DebugClient {
   readonly debuggee: Debuggee;
   readonly process: ChildProcessWithoutNullStreams;
   readonly events: { event: string; body }[] = [];
-  readonly requests: { command: string; arguments }[] = [];
+  readonly requests: { seq: number; command: string; arguments }[] = [];
+  /** The body of the response to each request, by its `seq`. */
+  readonly answers = new Map();
   /** When the session was last in each kind of state, by `performance.now()`. */
   readonly enteredAt: Record<string, number> = {};
   /** The failures that VS Code would have popped up. */
@@ -161,7 +163,8 @@ export class Client extends DebugClient {
       const request = JSON.parse(data.subarray(data.indexOf('\r\n\r\n')).toString());
       this.requests.push(request);
       traffic.toAdapter(request);
-      this.process.stdin.write(data);
+      const text = JSON.stringify(request);
+      this.process.stdin.write(`Content-Length: ${Buffer.byteLength(text)}\r\n\r\n${text}`);
     });
     const dispatch = this['dispatch'].bind(this);
     this['dispatch'] = (text: string) => {
@@ -169,7 +172,9 @@ export class Client extends DebugClient {
       if (message.type === 'event') this.onEvent(message);
       traffic.fromAdapter(message);
       if (message.body?.error?.showUser) this.popups.push(message.message);
-      if (message.type === 'response') dispatch(text);
+      if (message.type !== 'response') return;
+      this.answers.set(message.request_seq, message.body);
+      dispatch(text);
     };
     this.connect(this.process.stdout, toAdapter);
   }
