@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { allProcesses, type Stat } from '../../capture/gdb/process-table';
+import { processTrees, type Stat } from '../../capture/gdb/process-table';
 import { readSmallFile } from '../../capture/proc/files';
 import { readStatus } from '../../capture/proc/status';
 import { counted, visible } from '../../report/words/text';
@@ -25,7 +25,7 @@ function itemsFor({ pid, threadCount }: Stat): ProcessItem[] {
 
 /** Asks the user for a process. Those with several threads come first, and among them the newest. */
 export async function pickProcess(): Promise<number | undefined> {
-  const items = allProcesses()
+  const items = processTrees(() => true)
     .filter(({ pid }) => pid !== process.pid)
     .sort((a, b) => Number(b.threadCount > 1) - Number(a.threadCount > 1) || b.start - a.start)
     .flatMap(itemsFor);
