@@ -14,6 +14,7 @@ export function explain(finding: Bare, scene: Scene): string {
   const threads = finding.threads.flatMap((tid) => scene.threads.get(tid) ?? []);
   const locks = finding.locks.flatMap((address) => scene.locks.get(address) ?? []);
   const [lock] = locks;
+  const owner = lock && ownerOf(lock);
   switch (finding.kind) {
     case 'deadlock':
       return `${cycleStory(threads, scene)}. ${cycleCause(threads, locks)}`;
@@ -24,7 +25,7 @@ export function explain(finding: Bare, scene: Scene): string {
       );
     case 'abandoned':
       return (
-        `${waitFor(threads, lock)}, but its owner, thread ${lock && ownerOf(lock)}, no longer exists. ` +
+        `${waitFor(threads, lock)}, but its owner${owner ? `, thread ${owner},` : ''} no longer exists. ` +
         'Usual causes: an early return or a cancellation that skipped the unlock, ' +
         'or a fork while another thread held the lock.'
       );

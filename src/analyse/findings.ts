@@ -74,6 +74,7 @@ function faultOf(scene: Scene, lock: Lock): 'abandoned' | 'invalid-lock' | undef
       : undefined;
   }
   if (lock.state === 'invalid' || lock.state === 'destroyed') return 'invalid-lock';
+  if (waits.some(({ match, settled }) => match.kind === 'libc' && match.ownerEnded && settled)) return 'abandoned';
   const isPrivate = !('shared' in lock) || lock.shared === false;
   return ownerOf(lock) !== null && isPrivate && scene.ownerless.has(lock.address) ? 'abandoned' : undefined;
 }

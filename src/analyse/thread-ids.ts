@@ -1,4 +1,4 @@
-import { MAX_TID } from '../decode/struct';
+import { MAX_TID, type Struct } from '../decode/struct';
 import { plus, type Address } from '../model/address';
 import type { CapturedThread } from '../model/capture';
 import type { Process } from './process';
@@ -63,11 +63,20 @@ export class ThreadIds {
 
   /** The id in the thread structure at `handle`, if one is there. */
   idInStructure(handle: Address): number | undefined {
+    const id = this.structureAt(handle)?.number('tid');
+    return id && id <= MAX_TID ? id : undefined;
+  }
+
+  /** True when a thread structure is at `handle`, and its id has been cleared by the thread's end or by a join. */
+  hasEnded(handle: Address): boolean {
+    const struct = this.structureAt(handle);
+    return struct !== undefined && struct.has('self') && (struct.number('tid') | 0) <= 0;
+  }
+
+  private structureAt(handle: Address): Struct | undefined {
     const [layout] = this.process.platform.layouts('thread');
     const struct = layout && this.process.struct(layout, handle);
-    if (!struct || (struct.has('self') && struct.pointer('self') !== handle)) return undefined;
-    const id = struct.number('tid');
-    return id > 0 && id <= MAX_TID ? id : undefined;
+    return struct?.has('self') && struct.pointer('self') !== handle ? undefined : struct;
   }
 
   private indexStructures(register: string, startsThere: boolean): Map<number, Structure> {

@@ -3,6 +3,7 @@ import { Process } from '../analyse/process';
 import { survey, type Survey } from '../analyse/survey';
 import type { Capture } from '../model/capture';
 import { DEFAULT_LIMITS, type Limits } from '../model/limits';
+import { withoutMovingThreads } from './running';
 import type { CaptureSource, DiscoveryRequest } from './source';
 
 export interface CollectOptions {
@@ -42,14 +43,14 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
   };
   begin('Reading locks');
   const surveyed = await readWhatIsMissed();
-  options.onVerdict?.(capture);
+  options.onVerdict?.(await withoutMovingThreads(source, capture, limits));
 
   begin('Finding names');
   const found = await source.discover(discoveryRequest(capture, surveyed, limits));
   signal?.throwIfAborted();
   capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
   await readWhatIsMissed();
-  return capture;
+  return withoutMovingThreads(source, capture, limits);
 }
 
 function discoveryRequest({ threads, stacks }: Capture, { locks }: Survey, limits: Limits): DiscoveryRequest {

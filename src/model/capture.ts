@@ -21,6 +21,8 @@ export interface CapturedTarget extends Target {
   byteOrder: 'little' | 'big';
   /** True when libc is linked into the program, so that a frame's module does not tell libc from the user's code. */
   staticLibc: boolean;
+  /** True under qemu-user, which stops one thread and lets the others run. */
+  threadsRunOn?: boolean;
   /** True when libc's file was not found, so that none of its functions has a name. */
   libcUnnamed?: boolean;
   /** The members of the condvar's structure according to libc's own debug info. */

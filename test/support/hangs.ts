@@ -148,6 +148,14 @@ export const HANGS: Hang[] = [
     says: [/waits for stderr.*stdio call locks its stream/, /loader lock/],
   },
   {
+    title: "finds a stream's lock that a thread took with it when it ended",
+    program: 'stream_left.c',
+    needs: 'function names',
+    waits: { main: null },
+    findings: [['abandoned', 'printer']],
+    says: [/waits for FILE lock 0x\w+, but its owner no longer exists/],
+  },
+  {
     title: 'calls a futex a futex whatever lies beside it, and a sleep no wait',
     program: 'lookalikes.c',
     waits: { 'through libc': ['futex', 'through_libc'], directly: ['futex', 'directly'], poller: null, napper: null },

@@ -66,6 +66,7 @@ export function matchGlibcInternalLock(sleeper: Sleeper): Match | undefined {
   const stream = layout && process.struct(layout, address);
   const owner = stream && stream.number('count') > 0 ? stream.pointer('owner') : null;
   const ownedLikeStream = owner !== null && (ids.byStructure(owner) ?? ids.idInStructure(owner)) !== undefined;
+  if (owner && ids.hasEnded(owner)) return { kind: 'libc', lock: address, role: 'FILE', ownerEnded: true };
   if (family === 'malloc' || ARENA_DATA.test(process.symbols.get(address)?.symbol ?? '')) {
     return { kind: 'libc', lock: address, role: 'malloc arena' };
   }

@@ -26,6 +26,8 @@ export interface LockMatch {
   /** The mutex that a condvar's waiter has released. */
   mutex?: Address;
   role?: LibcLockRole;
+  /** The lock names its owner by `pthread_t`, and that thread has ended, taking its id with it. */
+  ownerEnded?: boolean;
 }
 
 export type Match = LockMatch | { kind: 'join'; thread: number };

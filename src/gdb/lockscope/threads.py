@@ -8,7 +8,7 @@ import gdb
 
 from . import AgentError
 from .stacks import Stacks
-from .symbols import text_from
+from .symbols import run, text_from
 from .target import Target, current_target
 
 _WARN_FRAMES = (
@@ -25,6 +25,8 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
     if not listed:
         raise AgentError("The program is not running, so there is nothing to capture.")
     target = current_target()
+    if target.facts.get("threadsRunOn"):
+        run("flushregs" if gdb.VERSION.startswith("10.") else "maintenance flush register-cache")
     max_frames = request["limits"]["maxFrames"]
     stacks = Stacks(target, max_frames)
     reader = _ThreadReader(target, stacks)

@@ -12,6 +12,7 @@ import { NamedDump, settled } from '../../support/named';
 import { ROOT } from '../../support/paths';
 import { compile, withStaged, type Staged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
+import { compileFor, toolchain } from '../../support/toolchains';
 
 const BUILDS = [
   { flags: ['-O2', '-g'], has: ['debug info', 'function names'], record: true },
@@ -57,6 +58,12 @@ describe('A dump', () => {
         ['libc', 'loader', staged.tids['loader first']],
         ['libc', 'malloc arena', null],
       ]);
+    }));
+
+  it('shows a signal that waits for an earlier waiter, as those of glibc 2.25 to 2.40 can', () =>
+    withStaged(compileFor(toolchain('glibc-2.31'), 'engine/draining.c', ['-O2', '-s']), async (staged) => {
+      const named = new NamedDump(analyse(await capture(staged)), staged);
+      assert.deepEqual([named.waitOf('notifier'), named.findings()], [['cond-drain', 'work'], []]);
     }));
 
   for (const program of ['cycles.c', 'lookalikes.c']) {
