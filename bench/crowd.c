@@ -34,7 +34,7 @@ static void wait_at_depth(long depth, long role) {
 
 static void work(void *number) { wait_at_depth((long)number % 3, (long)number % 5); }
 
-/* Is in another wait whenever it is looked at, so that a watcher can never reuse its last answer. */
+/* Is in another wait whenever it is looked at, as a worker with something to do is. */
 static void fidget(void *unused) {
   for (int word = 0;; word++) syscall(SYS_futex, &word, 128, word, &(struct timespec){0, 100000000}, NULL, 0);
 }

@@ -28,6 +28,11 @@ static void take_first(void *then_rest) {
   if (then_rest) rest();
 }
 
+static void take_first_and_end_later(void *file) {
+  take_first(NULL);
+  while (access(file, F_OK)) usleep(5000);
+}
+
 static void lock_file_first(void *unused) {
   flockfile(stderr);
   rendezvous(&holding, 2);
@@ -73,7 +78,7 @@ int main(int argc, char **argv) {
     memset(&first, 0x5a, sizeof first);
   }
   if (!strcmp(scene, "held")) {
-    cast("owner", take_first, &first);
+    cast("owner", take_first_and_end_later, argc > 2 ? argv[2] : "");
     rendezvous(&holding, 2);
     asleep(cast("waiter", take_first, NULL));
   }

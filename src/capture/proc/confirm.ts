@@ -5,7 +5,7 @@ import { ownerOf } from '../../model/lock';
 import type { Finding, Snapshot } from '../../model/snapshot';
 import { capturedThread, type ProcSource } from './source';
 import { readStatus } from './status';
-import { inSlices, readSyscall, takeCensus, type Task } from './tasks';
+import { inSlices, readSyscall, RUNNING, takeCensus, type Task } from './tasks';
 
 /** Such a finding is about one lock, and is the same finding whoever comes to wait for it. */
 function isAboutLock({ kind }: Finding): boolean {
@@ -40,7 +40,7 @@ function holdsWhenStopped(finding: Finding, snapshot: Snapshot): boolean {
 
 function newborn(pid: number, tid: number): CapturedThread | [] {
   const status = readStatus(pid, tid);
-  return status?.hasMemory ? capturedThread({ tid, status, syscall: 'running' }) : [];
+  return status?.hasMemory ? capturedThread({ tid, status, syscall: RUNNING }) : [];
 }
 
 function headcount({ threads, behind = [] }: Finding): number {

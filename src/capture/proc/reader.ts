@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { analyse } from '../../analyse/analyse';
-import type { Limits } from '../../model/limits';
 import type { Finding, Snapshot } from '../../model/snapshot';
 import { collect } from '../collect';
 import { nothingToRead, requireStatus } from './access';
@@ -10,7 +9,6 @@ import { ProcSource } from './source';
 import { readTasks, takeCensus, type Task } from './tasks';
 
 export interface CheckOptions {
-  limits?: Limits;
   signal?: AbortSignal;
 }
 
@@ -53,9 +51,9 @@ export class ProcessReader {
     return { tasks, complete };
   }
 
-  /** The findings of one reading. They may be artefacts of the process running on. */
-  suspect(sweep: Sweep): Promise<Finding[]> {
-    return this.withSource(sweep, async (source) => analyse(await collect(source, this.options)).findings);
+  /** From one reading, so its findings may be artefacts of the process running on. */
+  suspect(sweep: Sweep): Promise<Snapshot> {
+    return this.withSource(sweep, async (source) => analyse(await collect(source, this.options)));
   }
 
   /** Reads twice. `secondsBetween` may ask that the threads of the confirmed findings stay still for longer. */

@@ -9,6 +9,7 @@ const CENSUS_ATTEMPTS = 5;
 const THREADS_PER_SLICE = 128;
 /** What `syscall` holds for a thread that has no user space left. */
 const EXITED = '-1 0x0 0x0\n';
+export const RUNNING = 'running\n';
 
 export interface Census {
   tids: number[];

@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import platforms from '../../decode/platforms.json';
 import { messageOf } from '../../model/errors';
 import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
 import { hasEnded } from './access';
 import { findingKey } from './confirm';
-import { cpuStopwatch, Pace } from './pace';
-import { ProcessReader, type Sweep } from './reader';
+import { News } from './news';
+import { Meter, Pace } from './pace';
+import { ProcessReader } from './reader';
+import { inSlices, readSyscall, RUNNING, type Task } from './tasks';
 
 /** Lets a step in a debugger, or a short program, finish unwatched. */
 const FIRST_REST_MS = 250;
@@ -13,8 +14,10 @@ const FIRST_REST_MS = 250;
 const STILL_SECONDS = 0.25;
 /** A process can be unreadable for a moment, as during `exec`. */
 const FAILURES_TO_GIVE_UP = 3;
-/** Memory can change under threads that sleep on, so they are analysed again after this many looks all the same. */
-const LOOKS_TO_SKIP = 3;
+/** A wait that is over this soon was contention. */
+const CONTENTION_MS = 100;
+/** Memory can change under threads that sleep on, so they are analysed after this many looks even without news. */
+const MOST_LOOKS_WITHOUT_ANALYSIS = 10;
 
 export interface WatchOptions {
   /** Called with the findings that are new, among the snapshot's. A cycle with a timeout is no hang. */
@@ -34,8 +37,8 @@ export interface Watch {
 class Watcher {
   private readonly reported: Set<string>;
   private reader: ProcessReader | undefined;
-  /** The waits of the last analysis that had nothing new, and for how many more looks that answer is taken over. */
-  private calm = { waits: '', looksLeft: 0 };
+  private readonly news = new News();
+  private looksWithoutAnalysis = 0;
 
   constructor(
     private readonly pid: number,
@@ -52,30 +55,31 @@ class Watcher {
   private readonly secondsBetween = (findings: Finding[]): number =>
     findings.some(isCertainHang) ? STILL_SECONDS : (this.options.allBlockedSeconds ?? 0);
 
-  /** Three steps, each dearer than the last and taken only if the last gives cause. */
-  async look(): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
+  /** Four steps, each taken only if the last gives cause. */
+  async look(meter: Meter): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
     const reader = (this.reader ??= new ProcessReader(this.pid, { signal: this.signal }));
-    const sweep = await reader.sweep({ quick: true });
-    const waits = waitsIn(sweep);
-    if (waits === this.calm.waits && this.calm.looksLeft-- > 0) return undefined;
+    const sweep = await meter.count(() => reader.sweep({ quick: true }));
 
-    if (!(await reader.suspect(sweep)).some(this.isNewHang)) {
-      this.calm = { waits, looksLeft: LOOKS_TO_SKIP };
+    const begun = this.news.newWaits(sweep.tasks);
+    if (begun.length > 0) await sleep(CONTENTION_MS, undefined, { signal: this.signal });
+    const forgetIfOver = (task: Task): void => {
+      if (readSyscall(reader.pid, task.tid) !== task.syscall) task.syscall = RUNNING;
+    };
+    await meter.count(() => inSlices(begun, forgetIfOver));
+    const isDue = ++this.looksWithoutAnalysis > MOST_LOOKS_WITHOUT_ANALYSIS;
+    if (!isDue && begun.every(({ syscall }) => syscall === RUNNING) && !this.news.holderHasEnded(sweep.tasks)) {
       return undefined;
     }
 
-    const { snapshot } = await reader.diagnose(this.secondsBetween);
+    const suspicion = await meter.count(() => reader.suspect(sweep));
+    this.looksWithoutAnalysis = 0;
+    if (!suspicion.findings.some(this.isNewHang)) return void this.news.note(sweep.tasks, suspicion);
+
+    const { snapshot } = await meter.count(() => reader.diagnose(this.secondsBetween));
     const findings = snapshot.findings.filter(this.isNewHang);
     for (const finding of findings) this.reported.add(findingKey(finding));
     return findings.length > 0 ? { snapshot, findings } : undefined;
   }
-}
-
-const FUTEX_CALLS = new Set(Object.values(platforms.cpus).flatMap(({ syscall }) => syscall.futex));
-
-/** Which threads there are, and which futex each is asleep on. */
-function waitsIn({ tasks }: Sweep): string {
-  return tasks.map(({ tid, syscall }) => (FUTEX_CALLS.has(parseInt(syscall, 10)) ? `${tid} ${syscall}` : tid)).join();
 }
 
 /** Looks at a running process several times a second, or less often if it is large, until it ends. */
@@ -89,16 +93,16 @@ export function watchProcess(pid: number, options: WatchOptions): Watch {
     for (let failures = 0, rest = FIRST_REST_MS; ;) {
       await sleep(rest, undefined, { signal }).catch(() => undefined);
       if (signal.aborted) return;
-      const cost = cpuStopwatch();
+      const meter = new Meter();
       let hang;
       try {
-        hang = await watcher.look();
+        hang = await watcher.look(meter);
         failures = 0;
       } catch (error) {
         if (signal.aborted || hasEnded(pid)) return;
         if (++failures === FAILURES_TO_GIVE_UP) return options.onUnreadable(messageOf(error));
       }
-      rest = pace.restAfter(cost());
+      rest = pace.restAfter(meter.total, meter.costs[0] ?? 0);
       if (hang && !signal.aborted) options.onHang(hang.snapshot, hang.findings);
     }
   }

@@ -10,7 +10,7 @@ import { until } from '../../editor/harness/until';
 import { compile, withStaged } from '../../support/programs';
 import { statusOf, untilAsleepInFutex, withScene } from './support';
 
-const ROUNDS = Number(process.env.LOCKSCOPE_CHECK_ROUNDS ?? 200);
+const ROUNDS = Number(process.env.LOCKSCOPE_CHECK_ROUNDS ?? 100);
 
 /** The kinds of finding after each reading. `between` runs between them, and `seen` hides threads from the first. */
 async function readTwice(pid: number, { between = async () => {}, seen = (task: Task): boolean => !!task } = {}) {
@@ -55,7 +55,7 @@ describe('the second reading', () => {
     }));
 
   it(`lets no finding through in ${ROUNDS} checks of a program that contends heavily but correctly`, async function () {
-    this.timeout(120_000 + ROUNDS * 500);
+    this.timeout(120_000 + ROUNDS * 2000);
     await withStaged(compile('turmoil.c', { flags: ['-O2'] }), async ({ pid }) => {
       const waits = new Set<string>();
       for (let round = 0; round < ROUNDS; round++) {

@@ -43,6 +43,18 @@ describe('watching a process', () => {
     });
   });
 
+  it('notices that the owner of a lock has ended, though no wait has changed', async () => {
+    const go = join(scratchFolder(), 'go');
+    await withScene(['held', go], async ({ pid }) => {
+      const said = watch(pid);
+      await sleep(A_WHILE_MS);
+      assert.deepEqual(said, []);
+      writeFileSync(go, '');
+      await until('the notice', () => said.length > 0);
+      assert.deepEqual(said, ['abandoned: waiter']);
+    });
+  });
+
   it('calls it a hang that all threads are blocked only when asked to', () =>
     withScene(['blocked'], async ({ pid }) => {
       const [unasked, asked] = [watch(pid), watch(pid, { allBlockedSeconds: 1 })];
