@@ -4,7 +4,7 @@ import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot
 import { hasEnded } from './access';
 import { findingKey } from './confirm';
 import { News } from './news';
-import { Meter, Pace } from './pace';
+import { Pace } from './pace';
 import { ProcessReader } from './reader';
 import { inSlices, readSyscall, RUNNING, type Task } from './tasks';
 
@@ -56,26 +56,26 @@ class Watcher {
     findings.some(isCertainHang) ? STILL_SECONDS : (this.options.allBlockedSeconds ?? 0);
 
   /** Four steps, each taken only if the last gives cause. */
-  async look(meter: Meter): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
+  async look(pace: Pace): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
     const reader = (this.reader ??= new ProcessReader(this.pid, { signal: this.signal }));
-    const sweep = await meter.count(() => reader.sweep({ quick: true }));
+    const sweep = await pace.count('sweep', () => reader.sweep({ quick: true }));
 
     const begun = this.news.newWaits(sweep.tasks);
     if (begun.length > 0) await sleep(CONTENTION_MS, undefined, { signal: this.signal });
     const forgetIfOver = (task: Task): void => {
       if (readSyscall(reader.pid, task.tid) !== task.syscall) task.syscall = RUNNING;
     };
-    await meter.count(() => inSlices(begun, forgetIfOver));
+    await pace.count('recheck', () => inSlices(begun, forgetIfOver));
     const isDue = ++this.looksWithoutAnalysis > MOST_LOOKS_WITHOUT_ANALYSIS;
     if (!isDue && begun.every(({ syscall }) => syscall === RUNNING) && !this.news.holderHasEnded(sweep.tasks)) {
       return undefined;
     }
 
-    const suspicion = await meter.count(() => reader.suspect(sweep));
+    const suspicion = await pace.count('analysis', () => reader.suspect(sweep));
     this.looksWithoutAnalysis = 0;
     if (!suspicion.findings.some(this.isNewHang)) return void this.news.note(sweep.tasks, suspicion);
 
-    const { snapshot } = await meter.count(() => reader.diagnose(this.secondsBetween));
+    const { snapshot } = await pace.count('diagnosis', () => reader.diagnose(this.secondsBetween));
     const findings = snapshot.findings.filter(this.isNewHang);
     for (const finding of findings) this.reported.add(findingKey(finding));
     return findings.length > 0 ? { snapshot, findings } : undefined;
@@ -93,16 +93,15 @@ export function watchProcess(pid: number, options: WatchOptions): Watch {
     for (let failures = 0, rest = FIRST_REST_MS; ;) {
       await sleep(rest, undefined, { signal }).catch(() => undefined);
       if (signal.aborted) return;
-      const meter = new Meter();
       let hang;
       try {
-        hang = await watcher.look(meter);
+        hang = await watcher.look(pace);
         failures = 0;
       } catch (error) {
         if (signal.aborted || hasEnded(pid)) return;
         if (++failures === FAILURES_TO_GIVE_UP) return options.onUnreadable(messageOf(error));
       }
-      rest = pace.restAfter(meter.total, meter.costs[0] ?? 0);
+      rest = pace.nextRest();
       if (hang && !signal.aborted) options.onHang(hang.snapshot, hang.findings);
     }
   }
