@@ -75,10 +75,20 @@ static void lock_untyped(void *mutex) {
   SHOW(*held.mutex());
   std::condition_variable idle;
   SHOW(idle);
-  for (;;) idle.wait(held);
+  idle.wait(held, [] { return false; });
+}
+
+static void visit(void *argument) {
+  Guarded *guest = static_cast<Guarded *>(argument);
+  std::lock_guard<std::mutex> guard(guest->m);
+  rest();
 }
 
 int main() {
+  std::vector<std::shared_ptr<Guarded>> guests{std::make_shared<Guarded>()};
+  guests[0]->m.lock();
+  for (int i = 0; i < 2; i++) asleep(cast("visitor", visit, guests[0].get()));
+  SHOW(guests[0]->m);
   Service::instance();
   owned.push_back(std::make_unique<Guarded>());
   by_name["a"], by_name["b"], by_name["c"], by_id[7];

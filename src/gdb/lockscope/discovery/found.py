@@ -8,7 +8,8 @@ from .budget import Budget
 
 # Lower is better: how the path starts (below), then the pointers that it follows.
 Rank = Tuple[int, int]
-GLOBAL, THREAD_LOCAL, LOCAL, OBSCURE = range(4)
+# A local that many threads have, such as the `from` of a transfer, is another object in each and so a worse name.
+GLOBAL, THREAD_LOCAL, LOCAL, COMMON_LOCAL, OBSCURE = range(5)
 
 
 class Found:

@@ -23,5 +23,13 @@ def as_written(name: str) -> str:
 
 
 def function_name(signature: str) -> str:
+    """Without its parameters."""
     name = as_written(signature)
-    return name.partition("(")[0] if "operator()" not in name else name
+    if name.startswith("operator()") or "{lambda" in name or "<lambda" in name:
+        return "a lambda"
+    depth = 0
+    for index, letter in enumerate(name):
+        depth += (letter == "<") - (letter == ">")
+        if letter == "(" and depth == 0 and not name[:index].endswith("operator"):
+            return name[:index]
+    return name

@@ -62,11 +62,11 @@ class Places:
             block: gdb.Block | None = frame.block()
         except RuntimeError:
             return []
-        function = function_of(block)
-        if function is None or not is_users(function.symtab):
+        function, place = function_of(block), frame.find_sal()
+        # An inlined function's own file is the one that calls it, so the line's file says whose code it is.
+        if function is None or not is_users(place.symtab or function.symtab):
             return []
         self._statics.read_file(function.symtab)
-        line = frame.find_sal().line
         variables: list[Local] = []
         while block is not None:
             self._statics.read_block(block)
@@ -74,6 +74,6 @@ class Places:
                 if symbol.needs_frame and symbol.name and symbol.addr_class not in _WITHOUT_A_PLACE:
                     shape = self._shapes.of(symbol.type)
                     if not shape.is_empty():
-                        variables.append(Local(symbol, shape, function, line))
+                        variables.append(Local(symbol, shape, function, place.line))
             block = None if block.function else block.superblock
         return variables

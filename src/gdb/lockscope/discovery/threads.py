@@ -1,6 +1,7 @@
 """Walks from the threads' own variables, and visits as few threads as it can."""
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 import gdb
@@ -8,7 +9,7 @@ import gdb
 from ..locktypes import REFERENCES, place_of
 from .budget import Budget
 from .evidence import CERTAIN, UNSURE
-from .found import THREAD_LOCAL, Found
+from .found import COMMON_LOCAL, THREAD_LOCAL, Found
 from .places import Local, frames
 from .statics import Variable
 from .walk import Route, Walk
@@ -29,9 +30,17 @@ class Group(NamedTuple):
 class ThreadWalk:
     def __init__(self, walk: Walk, found: Found, budget: Budget, thread_locals: list[Variable]) -> None:
         self._walk, self._found, self._budget, self._thread_locals = walk, found, budget, thread_locals
+        self._copies: Counter[tuple[str | None, str]] = Counter()
 
-    def visit(self, group: Group, awaited: dict[int, int]) -> None:
+    def visit(self, groups: list[Group], awaited: dict[int, int]) -> None:
         """`awaited` is the address that each waiting thread waits for."""
+        for group in groups:
+            for _, local in group.variables:
+                self._copies[local.scope, local.name] += len(group.threads)
+        for group in groups:
+            self._visit_group(group, awaited)
+
+    def _visit_group(self, group: Group, awaited: dict[int, int]) -> None:
         if not group.variables and not self._thread_locals:
             return
         most = max(2 * _BARREN_THREADS, self._budget.max_locks // _LOCKS_A_THREAD)
@@ -57,8 +66,11 @@ class ThreadWalk:
             self._visit_value(variable, stack[0], Route((THREAD_LOCAL, 0), variable.scope, CERTAIN))
         # An outer function knows more of what an object is than the helpers that it passes the object to.
         for level, local in sorted(variables, key=lambda variable: -variable[0]):
+            route = local.route
+            if self._copies[local.scope, local.name] > 1:
+                route = route._replace(rank=max(route.rank, (COMMON_LOCAL, 0)))
             if level < len(stack):
-                self._visit_value(local, stack[level], local.route)
+                self._visit_value(local, stack[level], route)
         self._walk.spread()
 
     def _visit_value(self, variable: Variable, frame: gdb.Frame, route: Route) -> None:

@@ -136,7 +136,8 @@ class Walk:
     def _follow_links(self) -> None:
         while self._links:
             address, link, path, route = self._links.popleft()
-            if route.rank == (LOCAL, 0) and isinstance(link, Pointer):
+            start, depth = route.rank
+            if start >= LOCAL and depth == 0 and isinstance(link, Pointer):
                 route = route.at_best(UNSURE)
             self.follow(link, link.follow(self._heap, address, path), route)
 
