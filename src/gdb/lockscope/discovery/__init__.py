@@ -36,7 +36,7 @@ def discover(request: dict[str, Any]) -> dict[str, Any]:
     _visit_statics(walk, statics)
     walk.start_stage(1.0)
     awaited = {number: address for address, numbers in waiters.items() for number in numbers}
-    ThreadWalk(walk, found, budget, thread_locals).visit(groups, awaited)
+    ThreadWalk(walk, heap, found, budget, thread_locals).visit(groups, awaited)
     walk.start_stage(1.0)
     walk.list_long_arrays()
 

@@ -8,6 +8,7 @@ from ..memory import read_bytes
 from ..target import current_target
 
 _BLOCK = 1024
+_BEYOND_MEMORY = 1 << 65
 
 
 class Heap:
@@ -27,6 +28,12 @@ class Heap:
         if offset + size <= _BLOCK or len(block) < _BLOCK:
             return block[offset:offset + size]
         return block[offset:] + self.read(address + _BLOCK - offset, size - _BLOCK + offset)
+
+    def hold(self, words: list[int]) -> int:
+        """Gives the words an address that no target has, so that an object in registers reads like any other."""
+        number = _BEYOND_MEMORY // _BLOCK + len(self._blocks)
+        self._blocks[number] = b"".join(word.to_bytes(self.word_size, self._byte_order) for word in words)
+        return number * _BLOCK
 
     def number(self, address: int, size: int) -> int:
         """0 where memory cannot be read."""

@@ -10,7 +10,9 @@ from ..locktypes import REFERENCES, place_of
 from .budget import Budget
 from .evidence import CERTAIN, UNSURE
 from .found import COMMON_LOCAL, THREAD_LOCAL, Found
+from .heap import Heap
 from .places import Local, frames
+from .shapes import Shape
 from .statics import Variable
 from .walk import Route, Walk
 
@@ -18,6 +20,7 @@ from .walk import Route, Walk
 _BARREN_THREADS = 24
 # Of those that do add locks, one is visited for every so many locks that may be listed.
 _LOCKS_A_THREAD = 100
+_MOST_WORDS_HELD = 8
 
 
 class Group(NamedTuple):
@@ -28,8 +31,9 @@ class Group(NamedTuple):
 
 
 class ThreadWalk:
-    def __init__(self, walk: Walk, found: Found, budget: Budget, thread_locals: list[Variable]) -> None:
-        self._walk, self._found, self._budget, self._thread_locals = walk, found, budget, thread_locals
+    def __init__(self, walk: Walk, heap: Heap, found: Found, budget: Budget, thread_locals: list[Variable]) -> None:
+        self._walk, self._heap, self._found, self._budget = walk, heap, found, budget
+        self._thread_locals = thread_locals
         self._copies: Counter[tuple[str | None, str]] = Counter()
 
     def visit(self, groups: list[Group], awaited: dict[int, int]) -> None:
@@ -85,9 +89,18 @@ class ThreadWalk:
                 if isinstance(variable, Local) and not variable.symbol.is_argument and place_of(value):
                     route = route.at_best(UNSURE)
             else:
-                if place_of(value):
-                    self._walk.start_at(place_of(value), variable.shape, variable.name, route)
+                address = place_of(value) or self._held(value, variable.shape)
+                if address:
+                    self._walk.start_at(address, variable.shape, variable.name, route)
                 return
         except gdb.error:
             return  # It is optimised out here, or this thread has no copy of the thread-local.
         self._walk.follow(variable.shape.links[0][2], [target], route)
+
+    def _held(self, value: gdb.Value, shape: Shape) -> int:
+        """An optimiser keeps smart pointers and vectors in registers, and of some only a part."""
+        count, rest = divmod(shape.size, self._heap.word_size)
+        if shape.locks or shape.arrays or rest or not 0 < count <= _MOST_WORDS_HELD:
+            return 0
+        words = value.cast(gdb.Value(0).type.pointer().array(count - 1))
+        return self._heap.hold([0 if words[index].is_optimized_out else int(words[index]) for index in range(count)])
