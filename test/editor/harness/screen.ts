@@ -50,8 +50,11 @@ export class View {
   }
 
   async tooltipOf(start: string): Promise<string> {
+    const tooltip = this.pane.page().locator('.workbench-hover .hover-contents');
+    await this.pane.page().mouse.move(0, 0);
+    await tooltip.waitFor({ state: 'hidden' });
     await this.row(start).locator('.label-name').hover();
-    return plain(await this.pane.page().locator('.workbench-hover .hover-contents').innerText());
+    return plain(await tooltip.innerText());
   }
 
   note(): Promise<string> {

@@ -40,7 +40,7 @@ export class Workbench {
     const connection = once(listener, 'connection');
     const server = await startCodeServer({
       packages: [packagedExtension()],
-      extensions: [join(__dirname, 'driver')],
+      extensions: [join(__dirname, 'driver'), join(__dirname, '../other-debuggers')],
       env: { LOCKSCOPE_DRIVER_SOCKET: address },
       untrusted,
     });
