@@ -55,6 +55,7 @@ async function capture(
   options.onProgress?.(target.live ? 'Attaching' : 'Opening the core file');
   const connect = (): Promise<void> => step('connect', target.request(files));
   await (target.live ? session.takeHold(connect) : connect());
+  if (target.isPiped) session.notePipeCommands();
   if (target.runsFirst) {
     options.onRunning?.();
     await step('continue', {}, session.untimedChannel);

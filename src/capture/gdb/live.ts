@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LockscopeError } from '../../model/errors';
@@ -14,6 +15,13 @@ const SIGSTOP_BIT = 1n << 18n;
 function livingThread(pid: number): number | undefined {
   const lives = (tid: number): boolean => readStatus(pid, tid)?.hasMemory === true;
   return lives(pid) ? pid : listTids(pid).find(lives);
+}
+
+/** Tells the file that the process runs from any other. Null once it has ended. */
+function programOf(pid: number): string | null {
+  const tid = livingThread(pid);
+  const file = tid && whileAlive(pid, tid, () => statSync(`/proc/${tid}/exe`));
+  return file ? `${file.dev} ${file.ino}` : null;
 }
 
 function alreadyTraced(pid: number, tid: number): LockscopeError | null {
@@ -54,6 +62,7 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
   const traced = alreadyTraced(pid, tid);
   if (traced) throw traced;
   const wasStopped = readStatus(pid, tid)?.stopped;
+  const program = programOf(pid);
   const plan = whileAlive(pid, tid, () => planLiveFiles(tid, sysroot));
   if (!plan) throw processEnded(pid);
 
@@ -66,7 +75,9 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
       return new LockscopeError(`gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`);
     },
     assertPresent() {
-      if (!livingThread(pid)) throw processEnded(pid);
+      const now = programOf(pid);
+      if (!now) throw processEnded(pid);
+      if (now !== program) throw new LockscopeError(`Process ${pid} started another program just now. Try again.`);
     },
     correct(capture) {
       Object.assign(capture.target, { pid, source: 'live', program: plan.program && basename(plan.program.name) });

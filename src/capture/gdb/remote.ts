@@ -18,6 +18,7 @@ export function openRemote({ remote, program, continue: runsFirst }: RemoteTarge
   return {
     plan: { machine: elf.machine, program: { name: path, path }, libraries: [], sysroot, warnings: [] },
     live: true,
+    isPiped: /^\s*\|/.test(remote),
     runsFirst,
     request: () => ({ remote, continue: runsFirst }),
     refusal: (message) =>

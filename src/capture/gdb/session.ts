@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { LockscopeError } from '../../model/errors';
 import { cannotRun, endedEarly, hung, neverStarted, tooOld, type Ending } from './faults';
+import { endPipeCommands, pipeCommandsOf } from './pipe-commands';
+import type { Stat } from './process-table';
 import { gdbEnvironment, signalGroup, spawnDetached, type GdbProcess, type SpawnGdb } from './process';
 import { watchForStall, type Patience } from './stall';
 
@@ -41,11 +43,17 @@ export class GdbSession {
   private waiting?: { resolve(answer: string): void; reject(error: unknown): void };
   private failure?: () => LockscopeError;
   private queue: Promise<unknown> = Promise.resolve();
+  private readonly pipeCommands: Stat[] = [];
   private started = false;
   private hold: Hold = 'nothing';
 
   constructor(private readonly options: SessionOptions) {
-    const gdb = (this.gdb = (options.spawnGdb ?? spawnDetached)(options.gdb, ARGUMENTS, gdbEnvironment()));
+    try {
+      this.gdb = (options.spawnGdb ?? spawnDetached)(options.gdb, ARGUMENTS, gdbEnvironment());
+    } catch (error) {
+      throw cannotRun(options.gdb, error); // Node throws some failures, and emits the others.
+    }
+    const { gdb } = this;
     let complaints = '';
     gdb.stdin.on('error', () => undefined); // The end of gdb is reported below.
     gdb.stderr.setEncoding('utf8').on('data', (text: string) => (complaints = (complaints + text).slice(-4000)));
@@ -91,16 +99,27 @@ export class GdbSession {
   async close(): Promise<void> {
     const busy = this.takeWaiting() !== undefined;
     this.gdb.stdin.end();
-    if (this.failure || (busy && this.hold === 'nothing')) signalGroup(this.gdb, 'SIGKILL');
+    if (this.failure || (busy && this.hold === 'nothing')) this.kill();
     else if (busy && this.hold === 'held') signalGroup(this.gdb, 'SIGINT');
     const patience = busy || this.options.signal?.aborted ? TO_GIVE_UP : this.patience(TO_ANSWER);
     const endWatch = watchForStall(this.gdb.pid ?? 0, patience, () => {
-      signalGroup(this.gdb, 'SIGKILL');
+      this.kill();
       // Something outside the group may have inherited the pipes.
       for (const pipe of [this.gdb.stdout, this.gdb.stderr]) pipe.destroy();
     });
     await this.ended;
     endWatch();
+    await endPipeCommands(this.pipeCommands);
+  }
+
+  /** Once gdb has died, nothing tells which processes it had started. */
+  notePipeCommands(): void {
+    if (this.gdb.pid) this.pipeCommands.push(...pipeCommandsOf(this.gdb.pid));
+  }
+
+  private kill(): void {
+    if (this.hold !== 'nothing') this.notePipeCommands();
+    signalGroup(this.gdb, 'SIGKILL');
   }
 
   private takeWaiting(): GdbSession['waiting'] {

@@ -7,6 +7,8 @@ export interface OpenTarget {
   plan: FilePlan;
   /** True when a process stands still for as long as gdb is connected. */
   live: boolean;
+  /** True when gdb reaches it through a command that it starts. */
+  isPiped?: boolean;
   /** True when it is to run until it next stops, and be captured then. */
   runsFirst?: boolean;
   /** For `connect` in lockscope/connect.py. */

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { version } from '../../../package.json';
@@ -86,6 +87,15 @@ describe('lockscope dump --pid', () => {
         `gdb.events.stop.connect(lambda _: gdb.parameter('may-write-memory') and gdb.execute('quit 9'))`,
       );
       assert.deepEqual(deadlockedOn(await dumpJson(['--pid', pid, '--gdb', gdb])), DOORS);
+    }));
+
+  it('dumps a process whose threads come and go under a hail of signals, and loses none of those', () =>
+    withStaged(compile('restless.c'), async ({ pid, child }) => {
+      for (let round = 0; round < Number(process.env.LOCKSCOPE_RESTLESS_DUMPS ?? 3); round++) {
+        assert.deepEqual((await dumpJson(['--pid', pid, '--gdb', bareGdb()])).findings, []);
+      }
+      child.kill('SIGTERM');
+      assert.deepEqual(await once(child, 'exit'), [0, null]);
     }));
 
   it('does without libthread_db', async () => {

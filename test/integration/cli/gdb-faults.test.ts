@@ -36,6 +36,8 @@ describe('a gdb that fails', () => {
 
   it('is not executable', () => assertGdbFault(['--gdb', __filename], /Cannot run .*permission denied/));
 
+  it('lies below a file', () => assertGdbFault(['--gdb', '/bin/sh/gdb'], /Cannot run .*not a directory/));
+
   it('is some other program', () => assertGdbFault(['--gdb', 'true'], /Check that it is a working gdb/));
 
   it('is too old to run the agent', () => {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lockscope, startLockscope } from '../../support/cli';
+import { bareGdb, lockscope, startLockscope } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
 import { compile, stage, type Staged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
@@ -42,31 +42,34 @@ describe('an interrupted dump', () => {
 
   it(`leaves the process as it was, and no gdb, temporary file or half an output, at ${ROUNDS} random moments`, async function () {
     this.timeout(60_000 + ROUNDS * 15_000);
+    const gdb = bareGdb();
     const start = performance.now();
-    assert.equal((await lockscope(['dump', ...argumentsFor('running')])).status, 0);
-    let duration = performance.now() - start;
+    assert.equal((await lockscope(['dump', ...argumentsFor('running'), '--gdb', gdb])).status, 0);
+    const duration = performance.now() - start;
     const round = fc.record({
       kind: fc.constantFrom(...KINDS),
       signal: fc.constantFrom<NodeJS.Signals[]>('SIGINT', 'SIGTERM'),
       wholeGroup: fc.boolean(),
+      // Most of a dump's time passes before the attach, and most of the risk lies after it.
+      countFromAttach: fc.boolean(),
       percent: fc.nat(100),
     });
     const tally = { interrupted: 0, whileAttached: 0 };
     for (const each of fc.sample(round, { seed: 7, numRuns: ROUNDS * 4, unbiased: true })) {
       if (tally.interrupted === ROUNDS) break;
-      const { pid } = targets[each.kind];
+      const { pid, tids } = targets[each.kind];
       const { env, assertNothingLeft } = trail();
       const folder = scratchFolder();
       const output = join(folder, 'dump.json');
       writeFileSync(output, 'old');
-      const args = ['dump', ...argumentsFor(each.kind), '--format', 'json', '--output', output];
+      const args = ['dump', ...argumentsFor(each.kind), '--gdb', gdb, '--format', 'json', '--output', output];
       const { child, outcome } = startLockscope(args, { env, detached: true });
-      const delay = (duration * each.percent) / 100;
-      if (await Promise.race([outcome, sleep(delay)])) duration = Math.max(delay, duration * 0.8);
-      else {
-        const attached = !/^TracerPid:\t0$/m.test(
-          readFileSync(`/proc/${targets[each.kind].tids.worker}/status`, 'utf8'),
-        );
+      const isOver = () => child.exitCode !== null;
+      const isAttached = () => !/^TracerPid:\t0$/m.test(readFileSync(`/proc/${tids.worker}/status`, 'utf8'));
+      if (each.countFromAttach) await until('gdb attaches', () => isOver() || isAttached());
+      await Promise.race([outcome, sleep((duration * each.percent) / (each.countFromAttach ? 500 : 100))]);
+      if (!isOver()) {
+        const attached = isAttached();
         process.kill(each.wholeGroup ? -child.pid! : child.pid!, each.signal);
         if ((await outcome).signal) {
           tally.interrupted++;
@@ -82,6 +85,7 @@ describe('an interrupted dump', () => {
       if (status === 0 || written !== 'old') assertValidDump(written);
     }
     assert.equal(tally.interrupted, ROUNDS);
+    assert.ok(tally.whileAttached > 0);
     if (process.env.LOCKSCOPE_INTERRUPTIONS) console.log(tally);
   });
 

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { chmodSync, cpSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { lockscope } from '../../support/cli';
+import { lockscope, shellScript } from '../../support/cli';
 import { CLI, scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
 import { skip } from '../../support/skip';
@@ -62,6 +62,16 @@ describe('a process that cannot be inspected', () => {
         assertNothingLeft();
       }));
   }
+
+  it('does not read it with the symbols of a program that it has just left', () =>
+    withStaged(['/bin/sh', '-c', 'trap "exec sleep 100" USR1; echo ready $$; read line'], async ({ pid }) => {
+      const gdb = shellScript(
+        'gdb',
+        `kill -USR1 ${pid}; until grep -q sleep /proc/${pid}/comm; do :; done; exec gdb "$@"`,
+      );
+      assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb]), /started another program/);
+      assertRunning(pid);
+    }));
 
   describe('for want of permission', () => {
     let dump: string;

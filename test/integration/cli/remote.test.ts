@@ -6,7 +6,17 @@ import { scratchFolder } from '../../support/paths';
 import { compile } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
 import { compileFor, toolchain } from '../../support/toolchains';
-import { DOORS, assertFault, assertRunning, deadlockedOn, sharedDeadlock, sitesOf, trail, until } from './support';
+import {
+  DOORS,
+  assertFault,
+  assertRunning,
+  deadlockedOn,
+  gdbWith,
+  sharedDeadlock,
+  sitesOf,
+  trail,
+  until,
+} from './support';
 
 describe('lockscope dump --remote', () => {
   const target = sharedDeadlock();
@@ -38,6 +48,23 @@ describe('lockscope dump --remote', () => {
   it('says when nothing waits there', async () => {
     const args = ['dump', '--remote', join(scratchFolder(), 'socket'), '--program', compile('crowded_deadlock.c')];
     assertFault(await lockscope(args), /could not connect.*gdbserver/);
+  });
+
+  it('ends a command that never answers', async () => {
+    const { env, assertNothingLeft } = trail();
+    const args = ['--remote', '| sleep 1000', '--program', compile('crowded_deadlock.c'), '--gdb-timeout', '5'];
+    assertFault(await lockscope(['dump', ...args], { env }), /did not answer/);
+    assertNothingLeft();
+  });
+
+  it('ends the gdbserver of a gdb that is killed, so that the process runs on', async () => {
+    const { env, assertNothingLeft } = trail();
+    const gdb = gdbWith(
+      `import os, sys\nsys.setprofile(lambda frame, *_: frame.f_code.co_name == 'threads' and os.kill(os.getpid(), 9))`,
+    );
+    assertFault(await lockscope(['dump', ...attached(), '--sysroot', '/', '--gdb', gdb], { env }), /killed by SIGKILL/);
+    assertRunning(target.pid);
+    assertNothingLeft();
   });
 
   it('asks for gdb-multiarch when the only gdb does not know the CPU', async () => {
