@@ -83,7 +83,8 @@ describe('the bank example, debugged with the packaged extension', () => {
     assert.match(text, /Waiter: "pay 0 to 1" at bank\.c:19/);
     await bench.screenshots('hover', () => screen.hoverOver(WAITING_LINE, 'lock)'));
 
-    await bench.command('cursorUp');
+    await bench.command('lockscope.goToSource', { place: { path: join(bench.folder, 'bank.c'), line: 17 } });
+    assert.equal(await screen.cursor(), 'bank.c:17');
     await screen.hoverOver(WAITING_LINE, 'lock)');
     await screen.hover.getByRole('link', { name: 'bank.c:19' }).first().click();
     await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:19'));

@@ -82,6 +82,25 @@ describe('stepping through a program that takes locks', () => {
     await eventually(async () => assert.ok(!(await lockLabels()).includes('Watched')));
   });
 
+  it('says why a capture failed, and recovers at the next one', async () => {
+    const inGdb = (python: string) =>
+      bench.run(async ({ debug }, expression) => {
+        await debug.activeDebugSession!.customRequest('evaluate', { expression, context: 'repl' });
+      }, `>python import lockscope.threads as module; ${python}`);
+    await inGdb("sound = module.threads; module.threads = lambda request: gdb.parse_and_eval('nonesuch')");
+    await bench.command('lockscope.refresh');
+    const message = screen.locks.pane.getByText(/could not be read.*No symbol "nonesuch"/);
+    try {
+      await message.waitFor();
+      await bench.command('notifications.clearAll');
+      await bench.screenshots('failure');
+    } finally {
+      await inGdb('module.threads = sound');
+    }
+    await bench.command('lockscope.refresh');
+    await message.waitFor({ state: 'hidden' });
+  });
+
   it('breaks when a chosen lock changes', async () => {
     await screen.locks.row('drawers[1]').hover();
     await screen.locks.row('drawers[1]').getByRole('button', { name: 'Break When This Lock Changes' }).click();

@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
-import { LockscopeError } from '../../model/errors';
+import { LockscopeError, messageOf } from '../../model/errors';
 import type { Context } from '../context';
 import type { TrackedSession } from '../debug/sessions';
+import { log } from '../log';
 import { expressionAt } from '../source/expression';
 import { openSource } from '../source/files';
 import type { Row, Target } from '../views/row';
@@ -10,7 +11,7 @@ import { answerTo, withProgress } from './feedback';
 export async function goToSource({ display }: Context, { place, tid }: Target): Promise<void> {
   const { session } = display;
   // The debugger first, because it opens a frame of its own choice.
-  if (tid !== undefined && session && session.state.kind !== 'running') await session.focusThread(tid);
+  if (tid !== undefined) await session?.focusThread(tid).catch((error: unknown) => log.warn(messageOf(error)));
   if (place) await openSource(place);
   else vscode.window.setStatusBarMessage('No source line is known for this.', 3000);
 }
@@ -23,7 +24,7 @@ export async function refresh(context: Context): Promise<void> {
 export async function watchLock(context: Context, given?: unknown): Promise<void> {
   const session = stoppedSession(context);
   const expression = typeof given === 'string' ? given : await askForExpression();
-  await session.pin(expression.trim());
+  await session.pin(expression.replace(/^\s*&/, '').trim());
   context.views.redraw();
   await context.views.reveal();
 }
@@ -33,9 +34,9 @@ export function unwatchLock({ display, views }: Context, row?: Row): void {
   views.redraw();
 }
 
-export async function toggleBreakOnChange(context: Context, row?: Row): Promise<void> {
-  if (row?.lock) await stoppedSession(context).toggleBreakOnChange(row.lock);
-  context.views.redraw();
+export async function toggleBreakOnChange({ display, views }: Context, row?: Row): Promise<void> {
+  if (row?.lock) await display.session?.toggleBreakOnChange(row.lock);
+  views.redraw();
 }
 
 function stoppedSession({ sessions }: Context): TrackedSession {
@@ -61,5 +62,5 @@ function expressionAtCursor(): string | undefined {
   if (!editor) return undefined;
   const { document, selection } = editor;
   if (!selection.isEmpty) return selection.isSingleLine ? document.getText(selection) : undefined;
-  return expressionAt(document.lineAt(selection.active).text, selection.active.character)?.text.replace(/^&/, '');
+  return expressionAt(document.lineAt(selection.active).text, selection.active.character)?.text;
 }

@@ -8,7 +8,11 @@ import { blockedSitesIn } from './sites';
 
 /** Writes at the end of each blocked thread's own line what it waits for. */
 export function registerNotes(display: Display): vscode.Disposable {
-  const style = vscode.window.createTextEditorDecorationType({ after: { margin: '0 0 0 2em', fontStyle: 'italic' } });
+  // Its own background keeps a note legible on the debugger's highlighted line.
+  const backgroundColor = new vscode.ThemeColor('editor.background');
+  const style = vscode.window.createTextEditorDecorationType({
+    after: { margin: '0 0 0 2em', fontStyle: 'italic', backgroundColor },
+  });
 
   async function annotate(editor: vscode.TextEditor): Promise<void> {
     const snapshot = freshSnapshot(display.shown);
