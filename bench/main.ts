@@ -1,8 +1,11 @@
 // Measures Lockscope beside plain gdb, and prints the tables of docs/performance.md.
 import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus, loadavg, release } from 'node:os';
+import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/model/errors';
+import { ROOT } from '../test/support/paths';
 import { compareCommands } from './commands';
 import { markdownOf, type Results } from './tables';
 import { startCrowd, startPython, type Target } from './targets';
@@ -55,11 +58,23 @@ function machine(): string {
   return `${cpus().length} cores of ${cpus()[0].model}, Linux ${release().split('-')[0]}, gdb ${gdb}, Node ${process.versions.node}; load ${load} at the start.`;
 }
 
+function writeIntoPage(figures: string): void {
+  const page = join(ROOT, 'docs/performance.md');
+  const between = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
+  writeFileSync(
+    page,
+    readFileSync(page, 'utf8').replace(between, () => `\n${figures}\n`),
+  );
+}
+
 async function main(): Promise<void> {
-  const { values, positionals } = parseArgs({ allowPositionals: true, options: { rounds: { type: 'string' } } });
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { rounds: { type: 'string' }, write: { type: 'boolean' } },
+  });
   const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
   if (positionals.some((name) => !CASES.has(name)) || (rounds !== undefined && !(rounds >= 1))) {
-    throw new Error(`Usage: npm run bench -- [--rounds N] [${[...CASES.keys()].join('|')}]...`);
+    throw new Error(`Usage: npm run bench -- [--rounds N] [--write] [${[...CASES.keys()].join('|')}]...`);
   }
   const heading = machine();
   try {
@@ -71,6 +86,7 @@ async function main(): Promise<void> {
   } finally {
     console.log(`${heading}\n\n${markdownOf(results)}`);
   }
+  if (values.write) writeIntoPage(`${heading}\n\n${markdownOf(results)}`);
 }
 
 main().catch((error: unknown) => {

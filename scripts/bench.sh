@@ -5,7 +5,7 @@ source "$(dirname "$0")/setup.sh"
 
 needs=(gcc /usr/include/pthread.h=libc6-dev gdb /usr/share/keyrings/debian-archive-keyring.gpg=debian-archive-keyring xz=xz-utils)
 # The views are measured in a real VS Code.
-if (($# == 0)) || [[ " $* " == *" views "* || $1 == --rounds* ]]; then needs+=(g++ chromium rg=ripgrep make python3); fi
+if [[ " $* " == *" views "* || ! " $* " =~ \ (10+|python|watcher)\  ]]; then needs+=(g++ chromium rg=ripgrep make python3); fi
 need "${needs[@]}"
 need_build
 exec node --import tsx bench/main.ts "$@"

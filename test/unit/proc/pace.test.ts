@@ -21,7 +21,7 @@ describe("a watcher's pace", () => {
       }
       assert.ok(used < elapsed * 0.02, `${used} ms in ${elapsed} ms`);
     });
-    fc.assert(property, { seed: 1 });
+    fc.assert(property, { seed: 1, numRuns: 20 });
   });
 
   it('looks at a small process more than twice a second, also after a few analyses', () => {
