@@ -46,12 +46,14 @@ static void contend(pthread_mutex_t *lock) {
 
 static void keep_local(void *argument) {
   struct node *given = argument;
+  struct { long count; struct node *node; } pair = {getpid(), calloc(1, sizeof *given)}; /* In registers at -O2. */
   struct { int value; pthread_cond_t changed; } box = {0, PTHREAD_COND_INITIALIZER};
   SHOW(box.changed);
   SHOW(given->guard);
+  SHOW(pair.node->guard);
   for (__sync_fetch_and_add(&kept, 1);; pthread_cond_signal(&box.changed)) {
     pause();
-    pthread_mutex_trylock(&given->guard);
+    pthread_mutex_trylock(--pair.count ? &given->guard : &pair.node->guard);
   }
 }
 

@@ -78,13 +78,6 @@ static void lock_untyped(void *mutex) {
   idle.wait(held, [] { return false; });
 }
 
-static void keep_in_register(void *) {
-  auto kept = std::make_unique<Guarded>();
-  SHOW(kept->m);
-  kept->m.lock();
-  std::lock_guard<std::mutex> again(kept->m);
-}
-
 static void visit(void *argument) {
   Guarded *guest = static_cast<Guarded *>(argument);
   std::lock_guard<std::mutex> guard(guest->m);
@@ -107,7 +100,6 @@ int main() {
   SHOW(chain.front().m); SHOW(std::next(chain.begin(), 1)->m); SHOW(std::next(by_id.begin(), 0)->second.m);
   for (int i = 0; i < 3; i++)
     SAY("address %p std::next(by_name.begin(), %d)->second.m\n", (void *)&std::next(by_name.begin(), i)->second.m, i);
-  asleep(cast("keeper", keep_in_register, nullptr));
   asleep(cast("server", serve, new Service));
   asleep(cast("untyped", lock_untyped, new std::mutex));
   curtain_up();

@@ -103,7 +103,8 @@ describe('discovery', () => {
       try {
         const discovery = discoverIn(connectedTo(staged, toolchain(name)), wantedBy(staged));
         // Without musl's debug info gdb cannot unwind through it to a thread's locals.
-        if (name === 'musl') for (const local of ['box.changed', 'given->guard']) delete staged.addresses[local];
+        const locals = name === 'musl' ? ['box.changed', 'given->guard', 'pair.node->guard'] : [];
+        for (const local of locals) delete staged.addresses[local];
         assertFindsAllShown(staged, discovery, { threadLocals: false });
       } finally {
         staged.stop();

@@ -95,7 +95,8 @@ describe('the pretty-printers', () => {
           main_thread: name === 'armhf' ? `thread ${pid}` : `"printed_attribu" (${pid})`,
           nonsense: 'unknown thread 0x10',
         });
-        assert.match(printed(gdb, ['ended']).ended, /^exited thread 0x\w+$/);
+        // On Arm nothing in the structure proves that it once was a thread's.
+        assert.match(printed(gdb, ['ended']).ended, name === 'armhf' ? /^unknown thread 0x/ : /^exited thread 0x/);
       }));
   }
 

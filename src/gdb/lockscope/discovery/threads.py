@@ -98,7 +98,7 @@ class ThreadWalk:
         self._walk.follow(variable.shape.links[0][2], [target], route)
 
     def _held(self, value: gdb.Value, shape: Shape) -> int:
-        """An optimiser keeps smart pointers and vectors in registers, and of some only a part."""
+        """An optimiser keeps small structures in registers, and of some only a part."""
         count, rest = divmod(shape.size, self._heap.word_size)
         if shape.locks or shape.arrays or rest or not 0 < count <= _MOST_WORDS_HELD:
             return 0
