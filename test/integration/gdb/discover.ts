@@ -14,7 +14,8 @@ def discover():
 `;
 
 export function discoverIn(gdb: GdbCommand, wanted: string[] = [], limits: Partial<Limits> = {}): Discovery {
-  return inGdb(gdb, `${DISCOVER}\nresult = discover()`, { wanted, limits: { ...DEFAULT_LIMITS, ...limits } });
+  const unhurried = { ...DEFAULT_LIMITS, discoverySeconds: 60, ...limits };
+  return inGdb(gdb, `${DISCOVER}\nresult = discover()`, { wanted, limits: unhurried });
 }
 
 /** The addresses that the program has printed as `wanted ADDRESS`. */
