@@ -56,24 +56,7 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
 
   const flags = ['--bind-addr=127.0.0.1:0', '--disable-telemetry', '--disable-update-check', '--disable-proxy'];
   if (!options.untrusted) flags.push('--disable-workspace-trust');
-  const server = spawn(process.execPath, [entry, ...folders, ...flags], { env, detached: true });
-  const stop = () => {
-    process.off('exit', stop);
-    if (server.exitCode === null) process.kill(-server.pid!, 'SIGKILL');
-  };
-  process.on('exit', stop);
-
-  const url = await new Promise<string>((resolve, reject) => {
-    let output = '';
-    for (const stream of [server.stdout, server.stderr]) {
-      stream.on('data', (chunk) => {
-        if (process.env.LOCKSCOPE_VERBOSE) process.stderr.write(chunk);
-        const address = /listening on (http:\S+)/.exec((output += chunk));
-        if (address) resolve(address[1]);
-      });
-    }
-    server.on('exit', () => reject(new Error(`code-server ended before it listened:\n${output}`)));
-  });
+  const { url, stop } = await serve([entry, ...folders, ...flags], env);
   const browser = await launchChromium();
   const page = await browser.newPage({
     viewport: { width: 1440, height: 900 },
@@ -81,4 +64,37 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
   });
   page.setDefaultTimeout(PATIENCE * 1000);
   return { url, page, close: () => browser.close().finally(stop) };
+}
+
+/** code-server gives its own child process ten seconds to load, which a busy machine can miss. Then it is tried again. */
+function serve(args: string[], env: NodeJS.ProcessEnv, tries = 5): Promise<{ url: string; stop(): void }> {
+  const server = spawn(process.execPath, args, { env, detached: true });
+  const stop = () => {
+    process.off('exit', stop);
+    try {
+      process.kill(-server.pid!, 'SIGKILL');
+    } catch {
+      // It has ended already.
+    }
+  };
+  process.on('exit', stop);
+
+  return new Promise((resolve, reject) => {
+    let output = '';
+    const failed = () => {
+      stop();
+      if (tries > 1 && output.includes('timed out')) resolve(serve(args, env, tries - 1));
+      else reject(new Error(`code-server ended before it listened:\n${output}`));
+    };
+    server.on('exit', failed);
+    for (const stream of [server.stdout, server.stderr]) {
+      stream.on('data', (chunk) => {
+        if (process.env.LOCKSCOPE_VERBOSE) process.stderr.write(chunk);
+        const url = /listening on (http:\S+)\s/.exec((output += chunk))?.[1];
+        if (!url) return;
+        server.off('exit', failed);
+        resolve({ url, stop });
+      });
+    }
+  });
 }

@@ -7,8 +7,11 @@ export const START_TIMEOUT = 900_000;
 
 let shared: Promise<Workbench> | undefined;
 
+/** A failed start has been reported by the hook that waited for it. */
+const started = () => shared?.catch(() => undefined);
+
 export async function closeSharedWorkbench(): Promise<void> {
-  const workbench = await shared;
+  const workbench = await started();
   shared = undefined;
   await workbench?.close();
 }
@@ -27,7 +30,7 @@ export function useWorkbench(receive: (workbench: Workbench) => unknown): void {
   afterEach(async function () {
     if (this.currentTest?.state !== 'failed') return;
     const name = this.currentTest.title.replace(/\W+/g, '-').slice(0, 80);
-    await (await shared)?.page.screenshot({ path: join(ROOT, `out/failures/${name}.png`) });
+    await (await started())?.page.screenshot({ path: join(ROOT, `out/failures/${name}.png`) });
   });
-  after(async () => (await shared)?.reset());
+  after(async () => (await started())?.reset());
 }
