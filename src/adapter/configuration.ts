@@ -24,6 +24,8 @@ export interface AttachConfiguration extends CommonConfiguration {
   stopOnAttach?: boolean;
 }
 
+export type Configuration = LaunchConfiguration & AttachConfiguration;
+
 const isText = (value: unknown): boolean => typeof value === 'string';
 const isList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
 const isTable = (value: unknown): boolean =>

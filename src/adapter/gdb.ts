@@ -6,7 +6,7 @@ import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { promisify } from 'node:util';
 import { cannotRun, endedEarly, tooOld, withoutPython, type Ending } from '../capture/gdb/faults';
 import { gdbEnvironment, signalGroup } from '../capture/gdb/process';
-import { LockscopeError } from '../model/errors';
+import { LockscopeError, messageOf } from '../model/errors';
 
 const START_SECONDS = 20;
 const EXIT_SECONDS = 5;
@@ -83,12 +83,15 @@ export class Gdb extends GDBBackend {
   /** The process to pause by SIGSTOP. gdb would use SIGINT, which many threaded servers block. */
   localPid: number | undefined;
   private readonly process: GdbProcess;
+  /** A SIGSTOP that gdb has not caught yet. A second one would pause the program again once it went on. */
+  private stopIsPending = false;
 
   /** gdb gets `sharedDescriptors` as 3, 4 and so on. */
   constructor(path: string, sharedDescriptors: number[] = []) {
     const process = new GdbProcess(path, sharedDescriptors);
     super(process);
     this.process = process;
+    this.on('execAsync', (_kind, record) => (this.stopIsPending &&= record['signal-name'] !== 'SIGSTOP'));
   }
 
   get ended(): Promise<LockscopeError> {
@@ -117,13 +120,31 @@ export class Gdb extends GDBBackend {
     return this.sendCommand(`-interpreter-exec ${options} console ${miString(command)}`);
   }
 
+  /** An expression's value in the selected frame, or what is wrong with it. */
+  textOf(expression: string): Promise<string> {
+    const evaluated = this.sendCommand<{ value: string }>(`-data-evaluate-expression ${miString(expression)}`);
+    return evaluated.then(({ value }) => value, messageOf);
+  }
+
   override pause(): void {
+    this.stopIsPending ||= this.signalProgram('SIGSTOP');
+    if (!this.stopIsPending) super.pause();
+  }
+
+  /** Lets go of a stopped program. */
+  async detach(): Promise<void> {
+    await this.sendCommand('-target-detach');
+    // A breakpoint came before the pause, whose signal would now stop the program for good.
+    if (this.stopIsPending) this.signalProgram('SIGCONT');
+  }
+
+  /** False for a remote program, and when gdb has rights that the adapter lacks. */
+  private signalProgram(signal: NodeJS.Signals): boolean {
     try {
-      if (this.localPid) return void process.kill(this.localPid, 'SIGSTOP');
+      return this.localPid !== undefined && process.kill(this.localPid, signal);
     } catch {
-      // gdb may have rights that the adapter lacks.
+      return false;
     }
-    super.pause();
   }
 
   /** A breakpoint may be in a library that is yet to be loaded. */

@@ -11,7 +11,7 @@ import { stackTrace } from './stack';
 import type { Terminal } from './terminal';
 import { inFrame, type Variables } from './variables';
 
-/** The half of the adapter that shows a stopped program: threads, stacks, variables and the Debug Console. */
+/** The part of the adapter that shows a stopped program: threads, stacks, variables and the Debug Console. */
 export abstract class InspectingSession extends GDBDebugSession {
   declare protected gdb: Gdb;
   protected variables: Variables | undefined;

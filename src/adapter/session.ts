@@ -1,36 +1,24 @@
-import { Event, ExitedEvent, logger, Logger, OutputEvent, TerminatedEvent } from '@vscode/debugadapter';
+import { Event, logger, Logger, OutputEvent, TerminatedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { constants } from 'node:os';
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { AgentChannel } from '../capture/agent';
-import { AGENT_REQUEST, FOCUS_REQUEST, tidIn } from '../capture/dap/link';
+import { AGENT_REQUEST, FOCUS_REQUEST } from '../capture/dap/link';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
-import { checkShapes, inLaunchWords, type AttachConfiguration, type LaunchConfiguration } from './configuration';
-import { threadToShow } from './culprit';
-import { InspectingSession } from './inspection';
+import { checkShapes, inLaunchWords, type Configuration } from './configuration';
 import { attaching, launching, prepare, runSetupCommands, type Start } from './start';
+import { StoppingSession, type MiRecord } from './stops';
 import type { Terminal } from './terminal';
 import { Variables } from './variables';
 
-type Configuration = LaunchConfiguration & AttachConfiguration;
-type MiRecord = Partial<Record<string, string>>;
-
-/** The values of cdt-gdb-adapter's `ConfiguringState`, which it does not export. */
+/** The last value of cdt-gdb-adapter's `ConfiguringState`, which it does not export. */
 const CONFIGURED = 4;
 const LAST_PAUSE_MS = 3000;
 
-/** The half of the adapter that starts, stops and ends a program. */
-export class LockscopeSession extends InspectingSession {
+/** The adapter itself, which starts and ends a session. */
+export class LockscopeSession extends StoppingSession {
   private started: Start | undefined;
-  private configuration: Configuration = {};
-  private channel: AgentChannel = () => Promise.reject(new LockscopeError('gdb has not started yet.'));
   private warnings: string[] = [];
-  private pauseAsked = false;
-  /** Counts stops and resumptions, so that a stop that is over is not announced. */
-  private moves = 0;
-  private lastStop: DebugProtocol.StoppedEvent['body'] | undefined;
-  private ending: Promise<void> | undefined;
 
   protected get terminal(): Terminal | undefined {
     return this.started?.terminal;
@@ -76,14 +64,6 @@ export class LockscopeSession extends InspectingSession {
     );
   }
 
-  protected override async pauseRequest(response: DebugProtocol.PauseResponse): Promise<void> {
-    if (this.isRunning && !this.pauseAsked) {
-      this.pauseAsked = true;
-      this.gdb.pause();
-    }
-    this.sendResponse(response);
-  }
-
   protected override terminateRequest(response: DebugProtocol.TerminateResponse): void {
     void this.answer(response, () => this.end()).then(() => this.sendEvent(new TerminatedEvent()));
   }
@@ -99,37 +79,16 @@ export class LockscopeSession extends InspectingSession {
     else super.customRequest(command, response, args);
   }
 
-  protected override handleGDBAsync(kind: string, record: MiRecord): void {
-    this.moves++;
-    // By now every thread has exited, and cdt-gdb-adapter may not count that as a stop.
-    if (record.reason?.startsWith('exited')) void this.announceExit(record);
-    else super.handleGDBAsync(kind, record);
-  }
-
   protected override handleGDBNotify(kind: string, record: MiRecord): void {
     if (kind === 'thread-group-started' && (this.started?.kind === 'launch' || this.started?.kind === 'process')) {
       const name = this.configuration.program ?? `process ${record.pid}`;
       this.gdb.localPid = Number(record.pid);
       this.sendEvent(new Event('process', { name, systemProcessId: this.gdb.localPid, isLocalProcess: true }));
     }
+    // cdt-gdb-adapter would take the compiler's relative name for the path, and VS Code would lose the breakpoint.
+    const { bkpt } = record as { bkpt?: MiRecord };
+    if (bkpt?.fullname) Object.assign(bkpt, { file: bkpt.fullname, fullname: basename(bkpt.fullname) });
     super.handleGDBNotify(kind, record);
-  }
-
-  protected override handleGDBStopped(record: MiRecord): void {
-    const { reason = '', 'signal-name': signal } = record;
-    const threadId = Number(record['thread-id']);
-    this.variables?.clear();
-    if (signal && (signal === 'SIGSTOP' || (this.pauseAsked && /^(SIGINT|0)$/.test(signal)))) {
-      void this.announcePause('pause', threadId);
-    } else if (signal) {
-      this.announce({ reason: 'exception', threadId, text: `${signal}, ${record['signal-meaning']}` });
-    } else if (reason.includes('watchpoint')) this.sendStoppedEvent('data breakpoint', threadId);
-    else if (this.configuration.stopOnEntry && !this.lastStop) this.sendStoppedEvent('entry', threadId);
-    else super.handleGDBStopped(record);
-  }
-
-  protected override sendStoppedEvent(reason: string, threadId: number): void {
-    this.announce({ reason, threadId });
   }
 
   private async begin(configuration: Configuration, plan: (configuration: Configuration) => Start): Promise<void> {
@@ -167,33 +126,6 @@ export class LockscopeSession extends InspectingSession {
       });
   }
 
-  private announce(stop: DebugProtocol.StoppedEvent['body']): void {
-    this.pauseAsked = false;
-    this.frameHandles.reset();
-    this.variableHandles.reset();
-    this.lastStop = { ...stop, allThreadsStopped: true };
-    this.sendEvent(new Event('stopped', this.lastStop));
-  }
-
-  private async announcePause(reason: string, stoppedThread: number): Promise<void> {
-    const { moves } = this;
-    const threadId = await threadToShow(this.channel, stoppedThread).catch(() => stoppedThread);
-    if (moves === this.moves) this.announce({ reason, threadId });
-  }
-
-  private async announceExit({ 'exit-code': octal = '0', 'signal-name': signal }: MiRecord): Promise<void> {
-    this.isRunning = false;
-    this.gdb.localPid = undefined;
-    this.waitPausedDone();
-    if (this.ending) return;
-    await this.terminal?.drained();
-    const status = signal ? 128 + (constants.signals[signal as NodeJS.Signals] ?? 0) : parseInt(octal, 8);
-    const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
-    this.sendEvent(new OutputEvent(`The program ${how}.\n`, 'console'));
-    this.sendEvent(new ExitedEvent(status));
-    this.sendEvent(new TerminatedEvent());
-  }
-
   private giveUp(reason: string): void {
     this.sendEvent(new OutputEvent(`${reason}\n`, 'important'));
     this.sendEvent(new TerminatedEvent());
@@ -208,26 +140,13 @@ export class LockscopeSession extends InspectingSession {
     return { line: JSON.stringify(reply) };
   }
 
-  /** VS Code has no call for this, but it focuses the thread that a stop names. */
-  private async focus({ tid }: { tid: number }): Promise<{ found: boolean }> {
-    const { threads } = await this.gdb.sendCommand<{ threads: MiRecord[] }>('-thread-info');
-    const thread = threads.find((each) => tidIn(each['target-id']) === tid);
-    if (!thread || !this.lastStop || this.isRunning) return { found: false };
-    const { reason, threadId } = this.lastStop;
-    const why = Number(thread.id) === threadId ? this.lastStop : { reason: reason === 'core file' ? reason : 'pause' };
-    this.sendEvent(
-      new Event('stopped', { ...why, threadId: Number(thread.id), allThreadsStopped: true, focusOnly: true }),
-    );
-    return { found: true };
-  }
-
   /** Ends a launched program, and lets an attached one run on. */
   private end(): Promise<void> {
     return (this.ending ??= (async () => {
       const { started } = this;
       if (!started) return;
       if (this.isInitialized && (started.kind === 'process' || started.kind === 'remote')) {
-        const detached = this.pauseIfRunning().then(() => this.gdb.sendCommand('-target-detach'));
+        const detached = this.pauseIfRunning().then(() => this.gdb.detach());
         await Promise.race([detached.catch(() => undefined), this.gdb.ended, sleep(LAST_PAUSE_MS)]);
       }
       await this.gdb.stop();

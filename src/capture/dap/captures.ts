@@ -118,7 +118,8 @@ export class Captures {
         },
       });
       signal.throwIfAborted();
-      this.slow = performance.now() - start > UNNOTICED_MS;
+      // The first capture reads the program's types, and says nothing of those to come.
+      this.slow = this.latest !== undefined && performance.now() - start > UNNOTICED_MS;
       this.latest = snapshot;
       this.set({ kind: 'captured', snapshot, previous: stale });
       return snapshot;

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { until } from '../../editor/harness/until';
@@ -78,6 +79,15 @@ describe('the bundled adapter, launching', () => {
     await client.ask('continue', { threadId: 1 });
     await client.debuggee.pause();
     assert.equal((await client.nextStop()).reason, 'pause');
+  });
+
+  it('keeps a breakpoint at its full path when the compiler was given a relative one, and logs values', async () => {
+    const program = join(scratchFolder(), 'relative');
+    execFileSync('gcc', ['-g', '-pthread', 'debuggee.c', '-o', program], { cwd: sourcePath('') });
+    const logpoint = { line: lineOf('debuggee.c', '/* held */'), logMessage: 'item {item} of {q->slots[299]}' };
+    const client = await new Client().begin('launch', { program }, [['debuggee.c', logpoint]]);
+    await client.printed(/item 0 of 7\nitem 1 of 7\n/);
+    assert.equal((await client.event('breakpoint')).breakpoint.source.path, sourcePath('debuggee.c'));
   });
 
   it('stops at the start of main when asked to', async () => {

@@ -1,0 +1,104 @@
+import { Event, ExitedEvent, OutputEvent, TerminatedEvent } from '@vscode/debugadapter';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { constants } from 'node:os';
+import type { AgentChannel } from '../capture/agent';
+import { tidIn } from '../capture/dap/link';
+import { LockscopeError } from '../model/errors';
+import type { Configuration } from './configuration';
+import { threadToShow } from './culprit';
+import { InspectingSession } from './inspection';
+
+export type MiRecord = Partial<Record<string, string>>;
+
+/** The part of the adapter that tells the editor why and where the program has stopped. */
+export abstract class StoppingSession extends InspectingSession {
+  protected configuration: Configuration = {};
+  protected channel: AgentChannel = () => Promise.reject(new LockscopeError('gdb has not started yet.'));
+  /** Present once the session is being ended. */
+  protected ending: Promise<void> | undefined;
+  private pauseAsked = false;
+  /** Counts stops and resumptions, so that a stop that is over is not announced. */
+  private moves = 0;
+  private lastStop: DebugProtocol.StoppedEvent['body'] | undefined;
+
+  protected override async pauseRequest(response: DebugProtocol.PauseResponse): Promise<void> {
+    if (this.isRunning) {
+      this.pauseAsked = true;
+      this.gdb.pause();
+    }
+    this.sendResponse(response);
+  }
+
+  protected override handleGDBAsync(kind: string, record: MiRecord): void {
+    this.moves++;
+    // By now every thread has exited, and cdt-gdb-adapter may not count that as a stop.
+    if (record.reason?.startsWith('exited')) void this.announceExit(record);
+    else super.handleGDBAsync(kind, record);
+  }
+
+  protected override handleGDBStopped(record: MiRecord): void {
+    const { reason = '', 'signal-name': signal } = record;
+    const threadId = Number(record['thread-id']);
+    this.variables?.clear();
+    const logMessage = this.logPointMessages[record.bkptno ?? ''];
+    if (logMessage) void this.log(logMessage);
+    else if (signal && (signal === 'SIGSTOP' || (this.pauseAsked && /^(SIGINT|0)$/.test(signal)))) {
+      void this.announcePause('pause', threadId);
+    } else if (signal) {
+      this.announce({ reason: 'exception', threadId, text: `${signal}, ${record['signal-meaning']}` });
+    } else if (reason.includes('watchpoint')) this.sendStoppedEvent('data breakpoint', threadId);
+    else if (this.configuration.stopOnEntry && !this.lastStop) this.sendStoppedEvent('entry', threadId);
+    else super.handleGDBStopped(record);
+  }
+
+  protected override sendStoppedEvent(reason: string, threadId: number): void {
+    this.announce({ reason, threadId });
+  }
+
+  protected async announcePause(reason: string, stoppedThread: number): Promise<void> {
+    const { moves } = this;
+    const threadId = await threadToShow(this.channel, stoppedThread).catch(() => stoppedThread);
+    if (moves === this.moves) this.announce({ reason, threadId });
+  }
+
+  /** VS Code has no call for this, but it focuses the thread that a stop names. */
+  protected async focus({ tid }: { tid: number }): Promise<{ found: boolean }> {
+    const { threads } = await this.gdb.sendCommand<{ threads: MiRecord[] }>('-thread-info');
+    const thread = threads.find((each) => tidIn(each['target-id']) === tid);
+    if (!thread || !this.lastStop || this.isRunning) return { found: false };
+    const { reason, threadId } = this.lastStop;
+    const why = Number(thread.id) === threadId ? this.lastStop : { reason: reason === 'core file' ? reason : 'pause' };
+    this.sendEvent(
+      new Event('stopped', { ...why, threadId: Number(thread.id), allThreadsStopped: true, focusOnly: true }),
+    );
+    return { found: true };
+  }
+
+  /** cdt-gdb-adapter would print a logpoint's `{expression}` as it is written. */
+  private async log(message: string): Promise<void> {
+    const parts = message.split(/\{([^{}]+)\}/).map((part, index) => (index % 2 ? this.gdb.textOf(part) : part));
+    this.sendEvent(new OutputEvent(`${(await Promise.all(parts)).join('')}\n`, 'console'));
+    await this.gdb.sendCommand('-exec-continue');
+  }
+
+  private announce(stop: DebugProtocol.StoppedEvent['body']): void {
+    this.pauseAsked = false;
+    this.frameHandles.reset();
+    this.variableHandles.reset();
+    this.lastStop = { ...stop, allThreadsStopped: true };
+    this.sendEvent(new Event('stopped', this.lastStop));
+  }
+
+  private async announceExit({ 'exit-code': octal = '0', 'signal-name': signal }: MiRecord): Promise<void> {
+    this.isRunning = false;
+    this.gdb.localPid = undefined;
+    this.waitPausedDone();
+    if (this.ending) return;
+    await this.terminal?.drained();
+    const status = signal ? 128 + (constants.signals[signal as NodeJS.Signals] ?? 0) : parseInt(octal, 8);
+    const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
+    this.sendEvent(new OutputEvent(`The program ${how}.\n`, 'console'));
+    this.sendEvent(new ExitedEvent(status));
+    this.sendEvent(new TerminatedEvent());
+  }
+}
