@@ -23,6 +23,6 @@ def mend_i386_description() -> None:
         file.write(description.replace("</target>", _ORIG_EAX + "</target>"))
         file.flush()
         run("set tdesc filename /proc/self/fd/%d" % file.fileno())
-    program = gdb.current_progspace().filename
+    program = gdb.selected_inferior().progspace.filename
     if program:
         run("file " + quoted(program))  # Only now can gdb place it and its libraries.
