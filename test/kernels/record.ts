@@ -1,4 +1,5 @@
-// Records a capture on each board into test/fixtures/kernels. Run `npm test -- kernels` first, for the tools and the build.
+// Records a capture on each board, or on the named ones, into test/fixtures/kernels.
+// It needs the tools and the build of `npm test -- kernels`.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -11,7 +12,8 @@ import { BOARDS, boot } from './board';
 async function record(): Promise<void> {
   const folder = join(ROOT, 'test/fixtures/kernels');
   mkdirSync(folder, { recursive: true });
-  for (const board of BOARDS) {
+  const names = process.argv.slice(2);
+  for (const board of BOARDS.filter(({ target }) => names.length === 0 || names.includes(target.name))) {
     const { tids, addresses, remote, program, sysroot, stop } = await boot(
       board,
       compileScenes(board.target, ['-O2', '-s']),
