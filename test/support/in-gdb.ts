@@ -43,7 +43,7 @@ def run(command):
  * Runs Python in gdb with the bundle loaded, and returns what it leaves in `result`. The script has `given`,
  * `ask(operation, **request)` for the agent, and `run(command)` for a command's output.
  */
-export function inGdb<Result = any>([gdb, ...args]: GdbCommand, script: string, given: unknown = null): Result {
+export function inGdb<Result = unknown>([gdb, ...args]: GdbCommand, script: string, given: unknown = null): Result {
   const [file, input] = ['script.py', 'given.json'].map((name) => join(scratchFolder(), name));
   writeFileSync(input, JSON.stringify(given));
   const reading = `given = json.load(open(${JSON.stringify(input)}))`;

@@ -17,8 +17,8 @@ const hidingPlaces = (...flags: string[]) => compile('hiding_places.c', { flags:
 /** Each thread has its own `mine`, and gdb finds thread-locals only with libthread_db. */
 function assertFindsAllShown(staged: Staged, discovery: Discovery, { threadLocals = true } = {}): void {
   const { mine, twin, ...shown } = staged.addresses;
-  const { mine: _mine, twin: _twin, ...found } = addressesByName(discovery);
-  assert.deepEqual(found, shown);
+  const declared = discovery.declared.filter(({ name }) => name !== 'mine' && name !== 'twin');
+  assert.deepEqual(addressesByName({ ...discovery, declared }), shown);
   const nameAt = (address: string) => discovery.declared.find((lock) => lock.address === address)?.name;
   if (twin) assert.equal(nameAt(twin), 'twin');
   if (mine && threadLocals) assert.equal(nameAt(mine), 'mine');

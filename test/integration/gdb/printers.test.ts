@@ -166,7 +166,7 @@ describe('the pretty-printers', () => {
           place = lambda: [gdb.selected_thread().num, gdb.selected_frame().pc()]
           result = {"before": place(), "text": run("bt") + run("info locals"), "after": place()}`;
         const gdb = version === 'system' ? undefined : [gdbOfVersion(version)];
-        const { before, text, after } = inGdb(attachedTo(staged, gdb), script);
+        const { before, text, after } = inGdb<Record<string, string>>(attachedTo(staged, gdb), script);
         assert.deepEqual(after, before);
         assert.match(text, /take \(lock=0x\w+ -> locked by .*, 1 waiter, by_reference=read-locked by 1 reader\)/);
         assert.match(text, /local = 0x\w+ -> locked by .*, 1 waiter/);

@@ -32,6 +32,9 @@ class Scene:
     def __init__(self) -> None:
         self._threads = {tid_of(thread): thread for thread in gdb.selected_inferior().threads()}
         seen = seen_by_tid()
+        if seen and current_target().facts["source"] == "core":
+            # libthread_db adds a phantom without registers for each inner id of a PID namespace.
+            self._threads = {tid: thread for tid, thread in self._threads.items() if tid in seen}
         self._sleepers = sorted((thread.awaited, tid) for tid, thread in seen.items() if thread.awaited)
         # In a PID namespace, locks hold other ids than gdb shows.
         listed = [{"tid": tid} for tid in self._threads]
