@@ -5,6 +5,7 @@ import { readSettings } from '../settings';
 import { launchOf, programToDebug } from './first-run';
 import { pickProcess } from './process-picker';
 
+const PICK_PROCESS = '${command:pickProcess}';
 const PATHS = ['program', 'cwd', 'coreFile', 'sysroot'];
 
 function configurations(storage: string): vscode.DebugConfigurationProvider {
@@ -20,10 +21,12 @@ function configurations(storage: string): vscode.DebugConfigurationProvider {
       }
       const hasTarget = ['processId', 'coreFile', 'remote'].some((name) => name in configuration);
       if (configuration.request !== 'attach' || hasTarget) return configuration;
-      return { ...configuration, processId: '${command:pickProcess}' };
+      return { ...configuration, processId: PICK_PROCESS };
     },
 
     resolveDebugConfigurationWithSubstitutedVariables(folder, configuration) {
+      // VS Code leaves the variable as it is when the user closes the picker.
+      if (configuration.processId === PICK_PROCESS) return undefined;
       const root = folder?.uri.fsPath;
       const resolved: vscode.DebugConfiguration = { ...configuration };
       resolved.gdbPath ||= readSettings(folder).gdbPath;
