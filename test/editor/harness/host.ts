@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { CACHE, ROOT, scratchFolder } from '../../support/paths';
 import { startCodeServer } from './code-server';
 import type { HostResult } from './in-host';
+import { within } from './until';
 
 const SUITE = join(ROOT, 'test/editor/suite');
 const BUNDLE = join(ROOT, 'out/editor-suite.js');
@@ -56,13 +57,14 @@ async function inCodeServer(folder: string, env: Record<string, string>): Promis
       if (message.type() === 'error') errors.push(message.text());
       if (process.env.LOCKSCOPE_VERBOSE) console.error(message.text());
     });
-    const exitCode = await new Promise((resolve, reject) => {
+    const exitCode = new Promise((resolve, reject) => {
       page
         .exposeFunction('codeAutomationExit', resolve)
         .then(() => page.goto(`${url}?${new URLSearchParams({ folder, payload })}`, { timeout: 180_000 }))
         .catch(reject);
     });
-    if (exitCode !== 0) throw new Error(`The suite did not run to its end:\n${errors.join('\n')}`);
+    if ((await within(600, 'the suite to end', exitCode)) !== 0)
+      throw new Error(`The suite did not run to its end:\n${errors.join('\n')}`);
   } finally {
     await close();
   }

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import type { Locator, Page } from 'playwright-core';
 import { ROOT } from '../../support/paths';
 import { compile } from '../../support/programs';
-import { eventually, until } from './until';
+import { PATIENCE, eventually, until } from './until';
 import type { Workbench } from './workbench';
 
 const plain = (text: string) => text.replaceAll('\u00a0', ' ').trim();
@@ -148,8 +148,8 @@ export class Screen {
     );
   }
 
-  /** Rests the mouse on a word until `widget` shows, and gives the widget's text. */
-  hoverOver(line: string, word: string, widget = this.hover): Promise<string> {
+  /** Rests the mouse on a word until `widget` shows, and gives its text. A lock's part of a hover comes after a problem's. */
+  hoverOver(line: string, word: string, widget = this.hover.filter({ hasText: 'address: 0x' })): Promise<string> {
     return eventually(async () => {
       await this.page.mouse.move(0, 0);
       await this.page.keyboard.press('Escape');
@@ -158,7 +158,7 @@ export class Screen {
       // VS Code ignores a return to the character that it last showed a hover for.
       await this.page.mouse.move(x - 20, y);
       await this.page.mouse.move(x, y);
-      await widget.waitFor({ timeout: 10_000 });
+      await widget.waitFor({ timeout: PATIENCE * 400 });
       return eventually(async () => {
         const text = plain(await widget.innerText());
         if (text === '' || text.includes('Loading...')) throw new Error('The hover is still loading');

@@ -22,3 +22,11 @@ export function until<T>(what: string, probe: () => T | PromiseLike<T>, seconds 
     return value;
   }, seconds);
 }
+
+/** Puts a limit on a promise that may never settle. */
+export function within<T>(seconds: number, what: string, promise: Promise<T>): Promise<T> {
+  const limit = sleep(seconds * 1000, undefined, { ref: false }).then(() => {
+    throw new Error(`Gave up waiting for ${what}`);
+  });
+  return Promise.race([promise, limit]);
+}

@@ -8,7 +8,7 @@ import type { Page } from 'playwright-core';
 import type * as vscode from 'vscode';
 import { ROOT, scratchFolder } from '../../support/paths';
 import { startCodeServer, type CodeServer } from './code-server';
-import { until } from './until';
+import { until, within } from './until';
 
 const THEMES = {
   light: ['Default Light Modern', 'vs'],
@@ -44,10 +44,20 @@ export class Workbench {
       env: { LOCKSCOPE_DRIVER_SOCKET: address },
       untrusted,
     });
-    await server.page.goto(`${server.url}?folder=${encodeURIComponent(folder)}`, { timeout: 180_000 });
-    const [driver] = await connection;
-    listener.close();
-    return new Workbench(folder, server, driver);
+    const load = async () => {
+      await server.page.goto(`${server.url}?folder=${encodeURIComponent(folder)}`, { timeout: 180_000 });
+      return within(120, 'the extension host to start', connection);
+    };
+    try {
+      // On a busy machine VS Code gives up on its extension host, and only a reload brings another.
+      const [driver] = await load().catch(load);
+      return new Workbench(folder, server, driver);
+    } catch (error) {
+      await server.close();
+      throw error;
+    } finally {
+      listener.close();
+    }
   }
 
   private constructor(
@@ -66,10 +76,11 @@ export class Workbench {
 
   /** Runs `action` in the extension host. It travels as source text, so it sees only its arguments, which are JSON. */
   run<Args extends unknown[], Result>(action: (api: typeof vscode, ...args: Args) => Result, ...args: Args) {
-    return new Promise<Awaited<Result>>((resolve, reject) => {
+    const answer = new Promise<Awaited<Result>>((resolve, reject) => {
       const id = this.calls.push({ resolve, reject }) - 1;
       this.driver.write(`${JSON.stringify({ id, source: action.toString(), args })}\n`);
     });
+    return within(180, 'the extension host to answer', answer);
   }
 
   /** Runs a command to its end. For one that asks the user something, answer first and await this afterwards. */
@@ -132,7 +143,9 @@ export class Workbench {
   }
 
   async close(): Promise<void> {
-    await this.reset().finally(() => this.server.close());
-    this.driver.destroy();
+    await this.reset().finally(() => {
+      this.driver.destroy();
+      return this.server.close();
+    });
   }
 }
