@@ -1,5 +1,6 @@
 import { LockscopeError, messageOf } from '../../model/errors';
 import type { Snapshot } from '../../model/snapshot';
+import { unlessAborted } from './link';
 import type { SessionState } from './state';
 import type { Stop } from './traffic';
 
@@ -110,13 +111,14 @@ export class Captures {
     let verdictTimer: NodeJS.Timeout | undefined;
     this.set({ kind: 'capturing', stale, verdict: ofThisStop });
     try {
-      const snapshot = await this.host.take({
+      const taken = this.host.take({
         signal,
         onProgress: (phase) => update({ phase }),
         onVerdict: (verdict) => {
           if (!ofThisStop) verdictTimer = setTimeout(() => update({ verdict: verdict() }), UNNOTICED_MS);
         },
       });
+      const snapshot = await unlessAborted(taken, signal);
       signal.throwIfAborted();
       // The first capture reads the program's types, and says nothing of those to come.
       this.slow = this.latest !== undefined && performance.now() - start > UNNOTICED_MS;

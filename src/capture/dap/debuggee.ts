@@ -11,12 +11,15 @@ import { readStatus } from '../proc/status';
 import { Captures, type CaptureProgress } from './captures';
 import { Connection } from './connection';
 import type { Inspector } from './inspector';
-import { FOCUS_REQUEST, frameIdOf, OWN_TYPE, type DapRequest, type FramePlace } from './link';
+import { FOCUS_REQUEST, frameIdOf, OWN_TYPE, unlessAborted, type DapRequest, type FramePlace } from './link';
 import { Pins } from './pins';
 import { plainInspector } from './plain/inspector';
 import { RunControl } from './run-control';
 import type { SessionState } from './state';
 import { Traffic } from './traffic';
+
+/** Native Debug can lose one of gdb's answers, and every later request would wait behind it. */
+const ANSWER_SECONDS = 120;
 
 /** What a Debuggee needs of the editor. */
 export interface DebuggeeHost {
@@ -162,9 +165,12 @@ export class Debuggee {
   }
 
   private readonly request: DapRequest = async (command, args) => {
+    const seconds = ANSWER_SECONDS + 3 * this.host.limits().discoverySeconds;
+    const overdue = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
     try {
-      return await this.host.request(command, Traffic.own(args));
+      return await unlessAborted(this.host.request(command, Traffic.own(args)), overdue);
     } catch (error) {
+      if (overdue.aborted) throw new LockscopeError(`The debugger has not answered for ${seconds} s. Try again.`);
       throw new LockscopeError(`The debugger refused a request (${command}): ${messageOf(error)}`);
     }
   };

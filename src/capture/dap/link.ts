@@ -14,6 +14,15 @@ export const FOCUS_REQUEST = 'lockscope/focus';
 /** A frame, in a thread that goes by the adapter's id for it or by the kernel's. */
 export type FramePlace = ({ threadId: number } | { tid: number }) & { frameLevel: number };
 
+/** Stops waiting for an answer, as a request cannot be taken back. Rejects with the signal's reason. */
+export function unlessAborted<T>(answer: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason);
+    signal.addEventListener('abort', abort);
+    answer.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
+
 /** The kernel's id in gdb's name for a thread: `Thread 0x7f.. (LWP 12)`, `process 12` or, remotely, `Thread 10.12`. */
 export function tidIn(targetId = ''): number | undefined {
   return Number(/(?:LWP |process |Thread \d+\.)(\d+)/.exec(targetId)?.[1]) || undefined;

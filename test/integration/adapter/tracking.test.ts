@@ -5,7 +5,7 @@ import type { Snapshot } from '../../../src/model/snapshot';
 import { until } from '../../editor/harness/until';
 import { compile } from '../../support/programs';
 import { Client, closeClients, lineOf, sourcePath } from './client';
-import { assertShelvesDeadlock, ready } from './expectations';
+import { assertShelvesDeadlock, ready, statusOf } from './expectations';
 import { SOFTWARE_WATCHPOINTS } from './others';
 
 const stateOf = (snapshot: Snapshot | undefined, name: string) => snapshot?.locks.find((l) => l.name === name)?.state;
@@ -64,6 +64,19 @@ describe('a tracked session', () => {
     await step(client);
     await refused;
     assert.match((await until('its answer', () => client.answers.get(seq))).line, /^\{"error":"The program went on/);
+  });
+
+  it('lets a capture be cancelled while gdb does not answer, and captures again afterwards', async () => {
+    const client = await stoppedAt('/* held */');
+    const gdb = Number(statusOf(client.debuggee.localPid!, 'TracerPid'));
+    process.kill(gdb, 'SIGSTOP');
+    const user = new AbortController();
+    const cancelled = assert.rejects(client.debuggee.capture({ signal: user.signal }), { name: 'AbortError' });
+    await until('the first request', () => agentRequests(client).length);
+    user.abort();
+    await cancelled.finally(() => process.kill(gdb, 'SIGCONT'));
+    assert.deepEqual(client.debuggee.state, { kind: 'failed', reason: 'The capture was cancelled.', stale: undefined });
+    assert.equal(stateOf(await client.debuggee.capture(), 'queue.lock'), 'locked');
   });
 
   it('pauses for a dump only if it must, and then resumes', async () => {
