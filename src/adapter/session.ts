@@ -83,7 +83,10 @@ export class LockscopeSession extends StoppingSession {
     if (kind === 'thread-group-started' && (this.started?.kind === 'launch' || this.started?.kind === 'process')) {
       const name = this.configuration.program ?? `process ${record.pid}`;
       this.gdb.localPid = Number(record.pid);
-      this.sendEvent(new Event('process', { name, systemProcessId: this.gdb.localPid, isLocalProcess: true }));
+      // Until the first stop is announced the editor takes the program for running, and would offer to pause it.
+      const willRun = this.started.kind === 'launch' || this.configuration.stopOnAttach === false;
+      const body = { name, systemProcessId: this.gdb.localPid, isLocalProcess: true };
+      if (willRun) this.sendEvent(new Event('process', body));
     }
     // cdt-gdb-adapter would take the compiler's relative name for the path, and VS Code would lose the breakpoint.
     const { bkpt } = record as { bkpt?: MiRecord };
