@@ -27,7 +27,7 @@ async function main(): Promise<void> {
     await bench.command('lockscope.showGraph');
     await bench.command('workbench.action.closePanel');
     const graph = bench.page.frameLocator('iframe.webview').frameLocator('#active-frame');
-    await graph.locator('svg').getByText('accounts[1].lock').first().waitFor();
+    await graph.locator('svg text', { hasText: 'accounts[1].lock' }).first().waitFor();
     await shoot('graph.png');
   } finally {
     await bench.close();
