@@ -11,6 +11,8 @@ interface Dialect {
   types: string[];
   /** True when the adapter's thread ids are the kernel's, and not gdb's numbers. */
   kernelIds?: boolean;
+  /** True when the adapter dies on following a pointer in a frame that is not the selected one. */
+  fragileVariables?: boolean;
   run(request: DapRequest, command: string, frame: FrameSupply): Promise<string>;
 }
 
@@ -25,6 +27,7 @@ const DIALECTS: Dialect[] = [
     // Native Debug.
     language: 'mi',
     types: ['gdb'],
+    fragileVariables: true,
     run: (request, command) => evaluate(request, command, 'repl'),
   },
   {
@@ -46,9 +49,8 @@ const DIALECTS: Dialect[] = [
   },
 ];
 
-export interface Gdb extends GdbAccess {
+export interface Gdb extends GdbAccess, Pick<Dialect, 'kernelIds' | 'fragileVariables'> {
   hasPython: boolean;
-  kernelIds: boolean;
 }
 
 /** gdb defines `$_strlen` in Python, and to lldb all of this is an error. No error that quotes it holds an answer. */
@@ -58,11 +60,10 @@ const WITHOUT_PYTHON = /\b(7071|0x0*1b9f)\b/;
 const isGdbsAnswer = (result: string): boolean => WITH_PYTHON.test(result) || WITHOUT_PYTHON.test(result);
 
 async function tryDialect(dialect: Dialect, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
-  const { language, kernelIds = false } = dialect;
   const run = (command: string): Promise<string> => dialect.run(request, command, frame);
-  const probe = `${language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PROBE}`;
+  const probe = `${dialect.language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PROBE}`;
   const result = await run(probe).catch(() => '');
-  return isGdbsAnswer(result) ? { language, run, kernelIds, hasPython: WITH_PYTHON.test(result) } : undefined;
+  return isGdbsAnswer(result) ? { ...dialect, run, hasPython: WITH_PYTHON.test(result) } : undefined;
 }
 
 /** True for the types whose adapters always run gdb, and take commands before the first stop. */

@@ -53,7 +53,8 @@ export class Search {
       if (global) symbols.push(global.symbol);
       roots.push(...(global?.steps ?? []));
     }
-    for (const id of new Set([...wanted.flatMap((lock) => lock.threads), ...stacks.map(([first]) => first)])) {
+    const searched = new Set([...wanted.flatMap((lock) => lock.threads), ...stacks.map(([first]) => first)]);
+    for (const id of this.context.gdb?.fragileVariables ? [] : searched) {
       const frames = threads.find((thread) => thread.id === id)?.frames.filter(isUsers) ?? [];
       for (const frame of frames) if (this.hasRoom()) roots.push(...(await variablesIn(this.context, frame)));
     }

@@ -49,7 +49,7 @@ export async function globalAt(
   address: Address,
 ): Promise<{ symbol: SymbolAt; steps: Step[] } | undefined> {
   const frameId = await context.frame();
-  const printed = await evaluate(context.request, `(void *) ${address}`, 'watch', frameId).catch(() => '');
+  const printed = await evaluate(context.request, `(void*)${address}`, 'watch', frameId).catch(() => '');
   const [, name, offset = 0] = /<([\w:.]+)(?:\+(\d+))?>/.exec(printed) ?? [];
   if (!name) return undefined;
   const variable = await valueOf(context.request, name, 'hover', frameId);

@@ -25,13 +25,20 @@ export async function listThreads(context: PlainContext): Promise<Omit<PlainThre
   return threads.map((thread) => ({ ...thread, tid: tids.get(thread.id) ?? thread.id }));
 }
 
+/** In a remote window, VS Code turns the paths in a response into its own addresses before it hands that on. */
+function withPlainPath(frame: DebugProtocol.StackFrame): DebugProtocol.StackFrame {
+  const path = /^vscode-remote:\/\/[^/]*(.*)/.exec(frame.source?.path ?? '')?.[1];
+  return path ? { ...frame, source: { ...frame.source, path: decodeURIComponent(path) } } : frame;
+}
+
 export async function readStacks(context: PlainContext, { maxFrames }: Limits): Promise<PlainThread[]> {
   const threads = [];
   for (const thread of await listThreads(context)) {
     context.signal?.throwIfAborted();
     const args = { threadId: thread.id, startFrame: 0, levels: maxFrames };
     const body = await context.request<DebugProtocol.StackTraceResponse>('stackTrace', args).catch(() => undefined);
-    threads.push({ ...thread, frames: body?.stackFrames.filter((frame) => frame.presentationHint !== 'label') ?? [] });
+    const frames = body?.stackFrames.filter((frame) => frame.presentationHint !== 'label') ?? [];
+    threads.push({ ...thread, frames: frames.map(withPlainPath) });
   }
   return threads;
 }
