@@ -9,8 +9,7 @@ import gdb
 
 from . import AgentError
 from .locktypes import REFERENCES, lock_kind, place_of
-from .printers.sleepers import tid_of
-from .selection import frame_at
+from .selection import frame_at, tid_of
 
 # Assignments, `++` and `--`, and gdb's own functions, such as `$_shell`. gdb can be told not to write memory, but a
 # variable may live in a register, and that permission cannot be changed while a program runs.

@@ -21,6 +21,11 @@ def _level_of(frame: gdb.Frame | None) -> int:
     return level
 
 
+def tid_of(thread: gdb.InferiorThread) -> int:
+    pid, lwp, tid = thread.ptid
+    return lwp or tid or pid
+
+
 def frame_at(level: int) -> gdb.Frame:
     """That frame of the selected thread, or its outermost one."""
     frame = gdb.newest_frame()

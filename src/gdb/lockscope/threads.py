@@ -7,6 +7,7 @@ from typing import Any
 import gdb
 
 from . import AgentError
+from .selection import tid_of
 from .stacks import Stacks
 from .symbols import run, text_from
 from .target import Target, current_target
@@ -64,7 +65,6 @@ class _ThreadReader:
         self._names = [name for name in dict.fromkeys(names) if name]
 
     def read(self, thread: gdb.InferiorThread) -> dict[str, Any]:
-        pid, lwp, tid = thread.ptid
         registers: dict[str, int] = {}
         try:
             thread.switch()
@@ -77,7 +77,7 @@ class _ThreadReader:
         except gdb.error:
             stack = self._stacks.index_of([])  # It is running, or has just ended.
         return {
-            "tid": lwp or tid or pid,
+            "tid": tid_of(thread),
             "debuggerId": thread.global_num,
             "name": text_from(lambda: thread.name),
             "registers": {name: hex(value) for name, value in registers.items()},
@@ -109,6 +109,3 @@ def add_inner_ids(pid: int, captured: list[dict[str, Any]]) -> None:
             ids = _ids_in_namespaces(pid, thread["tid"])
             if ids:
                 thread["innerTid"] = ids[-1]
-
-
-_add_inner_ids = add_inner_ids

@@ -8,10 +8,11 @@ import gdb
 from ..decode.platform import Struct, current_platform
 from ..lifetime import per_stop
 from ..memory import read_bytes
+from ..selection import tid_of
 from ..symbols import text_from
 from ..target import current_target
 from ..threads import add_inner_ids
-from .sleepers import seen_by_tid, tid_of
+from .sleepers import seen_by_tid
 from .words import thread_label
 
 # The size of the record that the first waiter of a barrier keeps.

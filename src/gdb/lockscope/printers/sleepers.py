@@ -11,7 +11,7 @@ import gdb
 
 from ..lifetime import per_program, per_stop
 from ..memory import read_bytes
-from ..selection import selection_kept
+from ..selection import selection_kept, tid_of
 from ..symbols import address_of, run
 
 if TYPE_CHECKING:
@@ -29,11 +29,6 @@ class Seen(NamedTuple):
 
 
 _from_registers: dict[int, Seen] = {}
-
-
-def tid_of(thread: gdb.InferiorThread) -> int:
-    pid, lwp, tid = thread.ptid
-    return lwp or tid or pid
 
 
 def _target() -> Target:
