@@ -18,6 +18,8 @@ async function main(): Promise<void> {
     await bench.page.screenshot({ path: join(IMAGES, name) });
   };
   try {
+    await bench.page.setViewportSize({ width: 1540, height: 860 });
+    await bench.configure('debug.toolBarLocation', 'commandCenter');
     await bench.theme('dark');
     await debugTheExample(screen);
     await bench.command('workbench.action.closeSidebar');

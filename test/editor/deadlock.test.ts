@@ -94,7 +94,7 @@ describe('the bank example, debugged with the packaged extension', () => {
     await eventually(async () => {
       const [file, problem, related] = withoutIds(await screen.problems());
       assert.match(file, /^bank\.c/);
-      assert.match(problem, /Lockscope.*deadlock.*Ln 19, Col 3/s);
+      assert.match(problem, /^Deadlock: .*Lockscope.*deadlock.*Ln 19, Col 3/s);
       assert.match(related, /Ln 19, Col 3.*"pay 1 to 0" waits for accounts\[0\]\.lock/s);
     });
     await bench.screenshots('problems');

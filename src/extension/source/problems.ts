@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
-import { lookupOf, threadLabel, visible, waitSummary } from '../../report/words';
+import { findingName, lookupOf, threadLabel, visible, waitSummary } from '../../report/words';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
 import { codeOn } from './files';
@@ -44,7 +44,8 @@ function problemOf(finding: Finding, snapshot: Snapshot, locations: Locations): 
   });
   if (!first) return [];
   const severity = isCertainHang(finding) ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
-  const problem = new vscode.Diagnostic(first.location.range, visible(finding.message), severity);
+  const message = `${findingName(finding)}: ${visible(finding.message)}`;
+  const problem = new vscode.Diagnostic(first.location.range, message, severity);
   problem.source = 'Lockscope';
   problem.code = finding.kind;
   problem.relatedInformation = others.slice(0, MOST_RELATED).map(({ thread, location }) => ({

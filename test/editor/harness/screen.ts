@@ -102,7 +102,7 @@ export class Screen {
   }
 
   debugButton(name: string): Locator {
-    return this.page.locator(`.debug-toolbar .action-label[aria-label^="${name}"]`);
+    return this.page.locator(`:is(.debug-toolbar, .command-center) .action-label[aria-label^="${name}"]`);
   }
 
   /** The active editor's file name and the line of its cursor, as `bank.c:19`. */
