@@ -20,7 +20,7 @@ export interface CapturesHost {
 
 /** A stop that is left sooner than this is one of a run of steps, and the next is given as long before a capture. */
 const STEPPING_MS = 400;
-/** A capture that takes less is not felt by a step that has to wait for it, and needs no early verdict. */
+/** Names that come sooner than this after the verdict need no early showing of it. */
 const UNNOTICED_MS = 150;
 
 /** Decides when a session is captured, and keeps its state. */
@@ -121,7 +121,7 @@ export class Captures {
       const snapshot = await unlessAborted(taken, signal);
       signal.throwIfAborted();
       // The first capture reads the program's types, and says nothing of those to come.
-      this.slow = this.latest !== undefined && performance.now() - start > UNNOTICED_MS;
+      this.slow = this.latest !== undefined && performance.now() - start > STEPPING_MS;
       this.latest = snapshot;
       this.set({ kind: 'captured', snapshot, previous: stale });
       return snapshot;

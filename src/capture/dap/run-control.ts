@@ -4,6 +4,8 @@ import type { DapRequest } from './link';
 import type { Stop } from './traffic';
 
 const PAUSE_SECONDS = 30;
+/** lldb-dap drops a pause that comes just as the program is set running. */
+const ASK_AGAIN_MS = 3000;
 
 /** Pauses and resumes a debuggee. */
 export class RunControl {
@@ -57,15 +59,20 @@ export class RunControl {
   }
 
   private interrupt(): Promise<Stop> {
-    let timer: NodeJS.Timeout;
+    const timers: NodeJS.Timeout[] = [];
     return new Promise<Stop>((resolve, reject) => {
       this.waiter = { resolve, reject };
       const late = `The program has not paused after ${PAUSE_SECONDS} s. It may block SIGINT: send it SIGSTOP.`;
-      timer = setTimeout(() => reject(new LockscopeError(late)), PAUSE_SECONDS * 1000);
-      this.someThreadId()
-        .then((threadId) => (this.stop ? undefined : this.request('pause', { threadId })))
-        .catch(reject);
-    }).finally(() => clearTimeout(timer));
+      const ask = (): void =>
+        void this.someThreadId()
+          .then((threadId) => (this.stop ? undefined : this.request('pause', { threadId })))
+          .catch(reject);
+      timers.push(
+        setTimeout(() => reject(new LockscopeError(late)), PAUSE_SECONDS * 1000),
+        setInterval(ask, ASK_AGAIN_MS),
+      );
+      ask();
+    }).finally(() => timers.forEach(clearTimeout));
   }
 
   private async resume(stop: Stop): Promise<void> {
