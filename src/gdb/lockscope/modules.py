@@ -27,7 +27,7 @@ def file_name(path: str) -> str:
 
 class Modules:
     def __init__(self) -> None:
-        path = text_from(lambda: gdb.current_progspace().filename)
+        path = text_from(lambda: gdb.selected_inferior().progspace.filename)
         self.program = file_name(path) if path else None
         self.sections = [
             Section(int(start, 16), int(end, 16), name, file_name(owner) if owner else self.program or "")

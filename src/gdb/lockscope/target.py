@@ -8,6 +8,7 @@ from typing import Any
 import gdb
 
 from . import DATA_FILES
+from .lifetime import per_program
 from .memory import read_bytes
 from .modules import LIBC_MODULE, Modules
 from .symbols import address_of, run
@@ -115,17 +116,4 @@ def _cond_members() -> list[str] | None:
         return None
 
 
-_known: dict[tuple[int, int], Target] = {}
-
-
-def current_target() -> Target:
-    """Worked out once, and again when the program restarts or loads a library."""
-    inferior = gdb.selected_inferior()
-    key = (inferior.num, inferior.pid)
-    if key not in _known:
-        _known[key] = Target()
-    return _known[key]
-
-
-for _event in (gdb.events.new_objfile, gdb.events.clear_objfiles, gdb.events.exited):
-    _event.connect(lambda _: _known.clear())
+current_target = per_program(Target)
