@@ -3,6 +3,7 @@ import type { LockscopeApi } from './api';
 import * as dumps from './commands/dumps';
 import { reportingFailure } from './commands/feedback';
 import * as filters from './commands/filters';
+import { goToSource } from './commands/navigation';
 import * as stepping from './commands/stepping';
 import * as targets from './commands/targets';
 import type { Context } from './context';
@@ -37,7 +38,7 @@ const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> 
   filterByState: filters.filterByState,
   clearFilter: filters.clearFilter,
   refresh: stepping.refresh,
-  goToSource: stepping.goToSource,
+  goToSource,
   watchLock: stepping.watchLock,
   unwatchLock: stepping.unwatchLock,
   breakOnChange: stepping.toggleBreakOnChange,

@@ -1,20 +1,10 @@
 import * as vscode from 'vscode';
-import { LockscopeError, messageOf } from '../../model/errors';
+import { LockscopeError } from '../../model/errors';
 import type { Context } from '../context';
 import type { TrackedSession } from '../debug/sessions';
-import { log } from '../log';
 import { expressionAt } from '../source/expression';
-import { openSource } from '../source/files';
-import type { Row, Target } from '../views/row';
+import type { Row } from '../views/row';
 import { answerTo, withProgress } from './feedback';
-
-export async function goToSource({ display }: Context, { place, tid }: Target): Promise<void> {
-  const { session } = display;
-  // The debugger first, because it opens a frame of its own choice.
-  if (tid !== undefined) await session?.focusThread(tid).catch((error: unknown) => log.warn(messageOf(error)));
-  if (place) await openSource(place);
-  else vscode.window.setStatusBarMessage('No source line is known for this.', 3000);
-}
 
 export async function refresh(context: Context): Promise<void> {
   const session = stoppedSession(context);
