@@ -5,12 +5,15 @@ import { join } from 'node:path';
 import { ROOT, scratchFolder } from '../test/support/paths';
 import type { Tally } from '../test/support/reporter';
 
+/** These need the `vscode` module, so test/editor/extension-host.test.ts runs them inside the editor. */
+const IN_EXTENSION_HOST = 'test/editor/suite/**';
+
 function run(suite: string): Tally {
   const file = join(scratchFolder(), 'tally.json');
   const reporter = ['--reporter', join(ROOT, 'test/support/reporter.ts'), '--reporter-option', `tally=${file}`];
   const { status, signal } = spawnSync(
     join(ROOT, 'node_modules/.bin/mocha'),
-    [...reporter, '--exit', '--fail-zero', `test/${suite}/**/*.test.ts`],
+    [...reporter, '--exit', '--fail-zero', '--ignore', IN_EXTENSION_HOST, `test/${suite}/**/*.test.ts`],
     { cwd: ROOT, stdio: 'inherit' },
   );
   const finished = existsSync(file);

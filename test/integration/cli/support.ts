@@ -115,7 +115,8 @@ export function inShell(line: string, env: NodeJS.ProcessEnv = {}): Promise<Outc
 
 /** The same on a pseudo-terminal, whose whole output is `stdout`. */
 export function onTerminal(line: string, env: NodeJS.ProcessEnv = {}, typing = 'true'): Promise<Outcome> {
-  const command = `script -qec ${shellQuoted(line)} /dev/null < <(${typing})`;
+  // With a process substitution the typist would be a child of `script`, which mistakes its end for the command's.
+  const command = `(${typing}) | script -qec ${shellQuoted(line)} /dev/null`;
   return inShell(command, { TERM: 'xterm', NO_COLOR: '', SHELL: '/bin/bash', ...env });
 }
 
