@@ -7,6 +7,8 @@ const PAGE = 4096;
 /** Chunks this close are read in one go. */
 const LARGEST_GAP = 512;
 
+const NOTHING = new Uint8Array();
+
 function chunksOf(start: number, size: number): number[] {
   const chunks = [];
   for (let chunk = start - (start % CHUNK); chunk < start + size; chunk += CHUNK) chunks.push(chunk);
@@ -40,7 +42,7 @@ export class Memory {
   /** The part of the range before its first missing byte. */
   readUpTo(address: Address, size: number): Uint8Array {
     const start = Number(address);
-    if (start < PAGE || start + size > Number.MAX_SAFE_INTEGER) return new Uint8Array();
+    if (start < PAGE || start + size > Number.MAX_SAFE_INTEGER) return NOTHING;
     const parts: Uint8Array[] = [];
     let whole = true;
     for (const chunk of chunksOf(start, size)) {
@@ -52,6 +54,7 @@ export class Memory {
         for (const near of chunksOf(chunk - CHUNK, 3 * CHUNK)) this.lacking.add(near);
       }
     }
+    if (parts.length === 0) return NOTHING;
     const joined = parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
     return joined.subarray(start % CHUNK, (start % CHUNK) + size);
   }

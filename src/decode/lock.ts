@@ -32,6 +32,7 @@ export interface Reading {
 export function bestReadings(kind: DeclaredKind, bytes: Uint8Array, platform: Platform, layouts: Layout[]): Reading[] {
   const sense = ({ lock }: Reading): number => ('groups' in lock ? 2 : isValid(lock) ? 1 : 0);
   const readings = layouts.map((layout) => ({ layout, lock: DECODERS[kind](new Struct(layout, bytes, platform)) }));
+  if (readings.length === 1) return readings;
   const best = Math.max(...readings.map(sense));
   return readings.filter((reading) => sense(reading) === best);
 }

@@ -4,11 +4,22 @@ import type { Layout, Platform } from './platform';
 /** The kernel's limit on thread ids, and so on any count of threads. */
 export const MAX_TID = 1 << 22;
 
-function fieldOf(layout: Layout, name: string): { type: string; offset: number } {
+interface Field {
+  type: string;
+  offset: number;
+}
+
+const parsedFields = new Map<string, Field>();
+
+function fieldOf(layout: Layout, name: string): Field {
   const field = layout.fields[name];
   if (!field) throw new Error(`The layout ${layout.encoding} has no field ${name}`);
-  const at = field.indexOf('@');
-  return { type: field.slice(0, at), offset: Number(field.slice(at + 1)) };
+  let parsed = parsedFields.get(field);
+  if (!parsed) {
+    const [type = '', offset] = field.split('@');
+    parsedFields.set(field, (parsed = { type, offset: Number(offset) }));
+  }
+  return parsed;
 }
 
 export function offsetOf(layout: Layout, name: string): number {

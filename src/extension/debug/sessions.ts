@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { AGENT_FILE } from '../../capture/agent';
 import { Debuggee } from '../../capture/dap/debuggee';
+import { withShortcut } from '../../capture/dap/shortcut';
 import { OWN_TYPE } from '../../capture/dap/link';
 import type { SessionState } from '../../capture/dap/state';
 import { log } from '../log';
@@ -58,7 +59,7 @@ export class DebugSessions implements vscode.Disposable {
     if (![...KNOWN_TYPES, ...settings().debugTypes].includes(session.type)) return undefined;
     const debuggee = new Debuggee({
       type: session.type,
-      request: async (command, args) => session.customRequest(command, args),
+      request: withShortcut(async (command, args) => session.customRequest(command, args)),
       agentFile: join(__dirname, AGENT_FILE),
       limits: () => settings().limits,
       wanted: () => this.demands.size > 0 && this.active === tracked,
