@@ -35,10 +35,8 @@ export interface Staged {
   stop(): void;
 }
 
-/** Starts a command in its own process group and resolves at `curtain_up`. */
-export async function stage(command: string | string[], env: NodeJS.ProcessEnv = {}): Promise<Staged> {
-  const [file, ...args] = [command].flat();
-  const child = spawn(file, args, { cwd: dirname(file), env: { ...process.env, ...env }, detached: true });
+/** Gives a function that kills a detached child's process group. It also runs when the tests end. */
+export function stopperOf(child: ChildProcess): () => void {
   const stop = () => {
     process.off('exit', stop);
     try {
@@ -48,6 +46,14 @@ export async function stage(command: string | string[], env: NodeJS.ProcessEnv =
     }
   };
   process.on('exit', stop);
+  return stop;
+}
+
+/** Starts a command in its own process group and resolves at `curtain_up`. */
+export async function stage(command: string | string[], env: NodeJS.ProcessEnv = {}): Promise<Staged> {
+  const [file, ...args] = [command].flat();
+  const child = spawn(file, args, { cwd: dirname(file), env: { ...process.env, ...env }, detached: true });
+  const stop = stopperOf(child);
   const staged: Staged = { pid: 0, tids: {}, addresses: {}, lines: [], child, stop };
   for await (const line of createInterface({ input: child.stdout })) {
     const [, word, value, name] = /^(\S*) ?(\S*) ?(.*)$/s.exec(line)!;

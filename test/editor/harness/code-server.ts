@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { launchChromium } from '../../support/chromium';
 import { scratchFolder } from '../../support/paths';
+import { stopperOf } from '../../support/programs';
 import { PATIENCE } from './until';
 
 const QUIET_SETTINGS = {
@@ -69,15 +70,7 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
 /** code-server gives its own child process ten seconds to load, which a busy machine can miss. Then it is tried again. */
 function serve(args: string[], env: NodeJS.ProcessEnv, tries = 5): Promise<{ url: string; stop(): void }> {
   const server = spawn(process.execPath, args, { env, detached: true });
-  const stop = () => {
-    process.off('exit', stop);
-    try {
-      process.kill(-server.pid!, 'SIGKILL');
-    } catch {
-      // It has ended already.
-    }
-  };
-  process.on('exit', stop);
+  const stop = stopperOf(server);
 
   return new Promise((resolve, reject) => {
     let output = '';
