@@ -30,6 +30,7 @@ export function analyse(capture: Capture): Snapshot {
     else holders.set(lock.address, holder);
   }
   for (const [address, holder] of holders) threads.get(holder)?.holds.push(address);
+  markAmbiguousNames(locks.values());
   for (const lock of locks.values()) addWhatWaitersShow(lock, threads, waits.byThread);
 
   // One owner that matches a thread shows that the ids in the locks are the ones that the debugger reports.
@@ -76,6 +77,16 @@ function threadsOf({ capture }: Process, { ids, waits }: Survey): Map<number, Th
       return [tid, { tid, ...inner, name, holds: [], wait: wait ? publicWait(wait) : null, frames, site }];
     }),
   );
+}
+
+function markAmbiguousNames(locks: Iterable<Lock>): void {
+  const firstNamed = new Map<string, Lock>();
+  for (const lock of locks) {
+    if (lock.name === null) continue;
+    const first = firstNamed.get(lock.name);
+    if (first) first.ambiguousName = lock.ambiguousName = true;
+    else firstNamed.set(lock.name, lock);
+  }
 }
 
 /** Fills in what a lock's bytes leave out and its waiters show. */

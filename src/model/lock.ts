@@ -107,6 +107,8 @@ export type Lock = LockState & {
   name: string | null;
   /** The function in which `name` holds, or its source file where two files have a static of that name. */
   scope?: string;
+  /** Another lock has the same name, as when threads reach theirs through the same local. */
+  ambiguousName?: boolean;
   waiters: number[];
 };
 

@@ -1,5 +1,6 @@
 import { decodeBarrier } from '../../decode/barrier';
 import { isOnceRunning } from '../../decode/once';
+import { isVersionBefore } from '../../decode/platform';
 import { offsetOf } from '../../decode/struct';
 import { decodeSemaphore } from '../../decode/semaphore';
 import { plus } from '../../model/address';
@@ -13,13 +14,16 @@ const EMPTY_SEMAPHORE: Record<string, number[] | undefined> = {
   musl: [0xffffffff, 0x80000000],
 };
 
+/** From this glibc on, even a wait without a timeout uses the operation that can take one. */
+const ALWAYS_BITSET_SINCE = '2.33';
+
 export function matchSemaphore(sleeper: Sleeper): Match | undefined {
   if (!mayBe(sleeper, 'semaphore') || sleeper.command === 'lock-pi') return undefined;
   const fits = ({ lock, layout, struct }: Candidate): boolean => {
     if (!(EMPTY_SEMAPHORE[layout.encoding] ?? [0]).includes(sleeper.value)) return false;
     if (sleeper.family || isDeclared(sleeper, 'semaphore', lock)) return true;
-    const usesBitset =
-      layout.encoding === 'glibc' && !sleeper.process.target.libcVersion?.match(/^2\.([12]\d|3[0-2])$/);
+    const version = sleeper.process.target.libcVersion;
+    const usesBitset = layout.encoding === 'glibc' && !(version && isVersionBefore(version, ALWAYS_BITSET_SINCE));
     if (usesBitset && sleeper.command !== 'wait-bitset') return false;
     return struct.number('waiters') > 0 && decodeSemaphore(struct).shared === sleeper.shared;
   };

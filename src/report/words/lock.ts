@@ -23,9 +23,9 @@ export function kindLabel(lock: LockState): string {
   return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : visible(lock.kind);
 }
 
-/** Its name, else its role and address (`FILE lock 0x7f31`), else its address. */
+/** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
 export function lockLabel(lock: Lock): string {
-  if (lock.name) return visible(lock.name);
+  if (lock.name) return visible(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
   return lock.kind === 'libc' && lock.role ? `${kindLabel(lock)} ${lock.address}` : lock.address;
 }
 

@@ -19,6 +19,16 @@ const threadOf = (capture: Capture, tid: number) => capture.threads.find((thread
 describe('The analysis of a recorded capture', () => {
   for (const hang of HANGS) it(hang.title, () => assertExplains(dumpOf(hang.program), hang, { typed: true }));
 
+  it('tells locks of one name apart by their addresses', () => {
+    const named = dumpOf('cycles.c', ({ declared }) => {
+      for (const lock of declared) if (lock.name.startsWith('pair')) lock.name = 'this->lock';
+    });
+    const messages = named.dump.findings.map(({ message }) => message).join();
+    for (const name of ['pair[0]', 'pair[1]'])
+      assert.ok(messages.includes(`this->lock (${named.lock(name)!.address})`));
+    assert.match(messages, /waits for pool, held/);
+  });
+
   it('calls no owner gone, and says why, when threads may be missing', () => {
     const { dump } = dumpOf('abandoned.c', (capture) => (capture.allThreads = false));
     assert.deepEqual(dump.findings, []);
