@@ -28,7 +28,7 @@ install_packages() {
   $prefix apt-get -qq update >&2 || true
   # The newest libc6-dev needs the newest libc6, so fall back on the one that matches the installed libc.
   installs_harmlessly "${packages[@]}" ||
-    packages+=("libc6-dev=$(dpkg-query --show --showformat '${Version}' "libc6:$(dpkg --print-architecture)")")
+    packages+=({libc6-dev,libc-dev-bin}="$(dpkg-query --show --showformat '${Version}' "libc6:$(dpkg --print-architecture)")")
   installs_harmlessly "${packages[@]}" ||
     fail "Some tools are missing, and apt cannot add them without upgrading libc or removing a package. To decide, run:" "$by_hand"
   $prefix env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300 install --no-install-recommends \
