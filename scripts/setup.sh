@@ -44,11 +44,12 @@ need() {
   ((${#missing[@]} == 0)) || install_packages "${missing[@]}"
 }
 
-# A linked node_modules is someone else's to keep up.
+# A linked node_modules is someone else's to keep up. No install script is needed, and cdt-gdb-adapter's would take
+# Python, make and g++ to build an add-on that Lockscope does not use.
 need_node_modules() {
   (($(node -p 'parseInt(process.versions.node)') >= 20)) || fail "Lockscope needs Node 20 or later; this is $(node -v)."
   [[ -L node_modules || node_modules/.package-lock.json -nt package-lock.json ]] ||
-    npm ci --no-audit --no-fund --loglevel error >&2
+    npm ci --ignore-scripts --no-audit --no-fund --loglevel error >&2
 }
 
 need_build() {

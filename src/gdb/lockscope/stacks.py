@@ -52,7 +52,7 @@ class Stacks:
                     return pattern.stack
         wants_pattern = self._target.facts["arch"] in _CPUS_WITH_FIXED_SLOTS and len(patterns) < _MOST_PATTERNS_TRIED
         frames, calls = self._unwind(newest, wants_pattern)
-        if in_futex and self._is_stuck_in_libc(frames):
+        if in_futex and len(frames) < self._max_frames and self._is_stuck_in_libc(frames):
             return self.index_of(self._with_caller(frames, sp))
         index = self.index_of(frames)
         pattern = self._pattern(index, sp, calls) if calls else None

@@ -17,7 +17,7 @@ interface Case {
   early?: boolean;
 }
 
-const noPython = () => ({ gdb: gdbWithoutPython() });
+const noPython = () => ({ gdb: bareGdb(gdbWithoutPython()) });
 const CASES: Record<string, Case> = {
   'cdt-gdb-adapter': { adapter: () => CDT, configuration: () => ({ gdb: bareGdb() }), early: true },
   'cdt-gdb-adapter with gdb 10': {

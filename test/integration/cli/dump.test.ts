@@ -50,7 +50,7 @@ describe('lockscope dump --pid', () => {
   });
 
   it('passes the limits on, and the warning names the option', async () => {
-    const dump = await dumpJson(['--pid', target.pid, '--max-frames', '2']);
+    const dump = await dumpJson(['--pid', target.pid, '--max-frames', '2', '--gdb', bareGdb()]);
     assert.equal(Math.max(...dump.threads.map(({ frames }) => frames.length)), 2);
     assert.match(dump.warnings.join(), /--max-frames/);
   });

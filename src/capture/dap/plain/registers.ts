@@ -9,6 +9,8 @@ const TELLTALES = { x86_64: 'rip', i386: 'eip', riscv64: 's11', aarch64: 'x30', 
 /** CodeLLDB hands an expression to lldb only after the second. */
 const PREFIXES = ['$', '/nat $'];
 
+let expressionsMade = 0;
+
 /** Reads registers as expressions. The Registers scope would do, but asking lldb-dap for it selects the frame. */
 export class Registers {
   static async probe(context: PlainContext): Promise<Registers> {
@@ -42,6 +44,8 @@ export class Registers {
   }
 
   private async read(name: string, frameId: number | undefined): Promise<Address | undefined> {
-    return numberIn(await evaluate(this.context.request, this.prefix + name, 'watch', frameId).catch(() => undefined));
+    // CDT reuses gdb's object for an expression, and one made in a frame without debug info fails at later stops.
+    const expression = this.prefix + name + (this.context.gdb ? `+0*${++expressionsMade}` : '');
+    return numberIn(await evaluate(this.context.request, expression, 'watch', frameId).catch(() => undefined));
   }
 }
