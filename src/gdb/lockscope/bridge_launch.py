@@ -41,5 +41,6 @@ def open_terminal(request: dict[str, Any]) -> None:
     modes[_OUTPUT_FLAGS] &= ~termios.ONLCR
     modes[_LOCAL_FLAGS] &= ~termios.ECHO
     termios.tcsetattr(master, termios.TCSANOW, modes)
-    os.close(master)
+    # Kept open: were the adapter killed, the hang-up's SIGCONT could cancel a SIGSTOP that gdb waits for without end.
+    os.set_inheritable(master, False)
     run("set inferior-tty /dev/pts/%d" % number)
