@@ -1,9 +1,10 @@
+import platforms from '../decode/platforms.json';
 import type { CapturedFrame, CapturedTarget } from '../model/capture';
 import type { LockWaitKind } from '../model/snapshot';
 
 // Whose code a frame is, and what the names on a stack say that a thread is doing.
 
-const LIBC_MODULE = /^((libc|libpthread)(\.so|-\d[\d.]*\.so)|ld-musl-|libc\.musl-)/;
+const LIBC_MODULE = new RegExp(platforms.libcModules);
 const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|c\+\+|c\+\+abi|gcc_s|dl|rt|m|[atl]san)[-.]|\[vdso\]|linux-(vdso|gate))/;
 const SYSTEM_SOURCE =
   /^\/usr\/(lib\/gcc|lib\/llvm[^/]*|include|[^/]+\/include)\/|\/include\/c\+\+\/|\/(sysdeps|nptl)\//;

@@ -15,6 +15,7 @@ const COMMANDS: Record<number, FutexCall['command'] | undefined> = {
 /** What the kernel leaves in the result register of a call that it will start again: ERESTARTSYS, -NOINTR, _RESTARTBLOCK. */
 const RESTART_RESULTS = [-512, -513, -516];
 const EINTR = -4;
+const X86_CALL_LENGTH = 2;
 
 export interface FutexCall {
   /** Null when an emulator has already overwritten it with the result. */
@@ -90,9 +91,10 @@ function syscallInRegisters(process: Process, { registers }: CapturedThread): Sy
   const isAfter = (): boolean => abi.instructions.some((code) => process.hasCode(plus(pc, -code.length / 2), code));
   // An emulator's stub shows a sleeping thread past the instruction, with no result yet or with EINTR.
   const emulated = process.target.source === 'remote';
+  const mayBeFutex = abi.futex.includes(number) || number === abi.restart;
 
   if (!abi.savedNumber) {
-    if (!abi.futex.includes(number) && number !== abi.restart) return undefined;
+    if (!mayBeFutex) return undefined;
     // These kernels move the pc back onto the instruction before a debugger sees the thread.
     const hasResult = result > -4096 && result < 4096 && result !== EINTR;
     return isAt() || (emulated && !hasResult && isAfter()) ? { number, args } : undefined;
@@ -102,8 +104,10 @@ function syscallInRegisters(process: Process, { registers }: CapturedThread): Sy
     if (saved === undefined) return isAfter() ? { number: undefined, args } : undefined;
     return saved >= 0 ? { number: saved, args } : undefined;
   }
-  // The kernel has prepared the restart, and the thread has not run since.
-  if (saved !== undefined && abi.futex.includes(saved) && number === saved && isAt()) return { number, args };
+  // A thread that was stopped, let go and stopped again, as gdbserver does, may be back on the instruction to repeat
+  // it. An interrupt there wipes the saved number. One that a debugger has stepped there has yet to make the call.
+  const isRepeating = !abi.returnAddress || registers[abi.returnAddress] === plus(pc, X86_CALL_LENGTH);
+  if (mayBeFutex && isRepeating && isAt()) return { number, args };
   const pending = emulated && !(saved !== undefined && saved > 0) && (abi.futex.includes(number) || number === EINTR);
   return pending && isAfter() ? { number: number === EINTR ? undefined : number, args } : undefined;
 }

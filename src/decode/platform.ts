@@ -10,6 +10,8 @@ export interface Cpu {
     number: string;
     /** Where the kernel keeps the number during a call, on CPUs whose result overwrites it. */
     savedNumber?: string;
+    /** Where the instruction itself leaves the address that follows it, which shows that it has run before. */
+    returnAddress?: string;
     result: string;
     args: string[];
     futex: number[];
@@ -19,6 +21,8 @@ export interface Cpu {
   threadPointer?: { register: string; aboveThreadBy?: number };
   /** The register that points to a spinlock while a thread spins, and the instruction that marks the loop. */
   spin?: { lock: string; pause?: string };
+  /** Where a call's arguments do not name the lock, the registers below may. This libc never needs them. */
+  argumentsSufficeFor?: string;
   scratchRegisters: string[];
   savedRegisters: string[];
 }

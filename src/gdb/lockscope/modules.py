@@ -1,15 +1,18 @@
 """Which program or library an address belongs to."""
 from __future__ import annotations
 
+import json
 import re
 from bisect import bisect_right
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import gdb
 
+from . import DATA_FILES
 from .symbols import run, text_from
 
-LIBC_MODULE = re.compile(r"(libc|libpthread)(\.so|-\d[\d.]*\.so)|ld-musl-|libc\.musl-")
+PLATFORMS: dict[str, Any] = json.loads(DATA_FILES["platforms"])
+LIBC_MODULE = re.compile(PLATFORMS["libcModules"])
 _SECTION = re.compile(r"^\s*(0x\w+) - (0x\w+) is (\.\S+)(?: in (.*))?$", re.M)
 _MAPPING = re.compile(r"^\s*(0x\w+)\s+(0x\w+)\s+0x\w+\s+0x\w+\s+(?:[rwxps-]{4}\s+)?(/.*)$", re.M)
 

@@ -1,19 +1,16 @@
 """The facts that hold for the whole process: its CPU, its libc and where its code lies."""
 from __future__ import annotations
 
-import json
 import re
 from typing import Any
 
 import gdb
 
-from . import DATA_FILES
 from .lifetime import per_program
 from .memory import read_bytes
-from .modules import LIBC_MODULE, Modules
+from .modules import LIBC_MODULE, PLATFORMS, Modules
 from .symbols import address_of, run
 
-_PLATFORMS: dict[str, Any] = json.loads(DATA_FILES["platforms"])
 _GLIBC_MODULE = re.compile(r"libc(\.so\.6|-2\.[\d.]+\.so)")
 _MUSL_TID_OFFSET = 48
 # What gdb shows when a stub names no process.
@@ -26,11 +23,11 @@ class Target:
     def __init__(self) -> None:
         inferior = gdb.selected_inferior()
         arch = inferior.architecture().name()
-        known = [name for name, row in _PLATFORMS["cpus"].items() if re.match(row["gdbNames"], arch)]
-        self.cpu: dict[str, Any] | None = _PLATFORMS["cpus"][known[0]] if known else None
+        known = [name for name, row in PLATFORMS["cpus"].items() if re.match(row["gdbNames"], arch)]
+        self.cpu: dict[str, Any] | None = PLATFORMS["cpus"][known[0]] if known else None
         self.modules = Modules()
         libc, version = _libc(self.modules)
-        symbols = {name: address_of(name) for name in _PLATFORMS["libcSymbols"]} if libc == "glibc" else {}
+        symbols = {name: address_of(name) for name in PLATFORMS["libcSymbols"]} if libc == "glibc" else {}
         self.facts: dict[str, Any] = {
             "pid": inferior.pid if inferior.pid not in (0, _PLACEHOLDER_PID) else None,
             "program": self.modules.program,

@@ -56,11 +56,11 @@ class _ThreadReader:
         self._thread_pointer = cpu.get("threadPointer", {}).get("register")
         self._numbers = [name for name in (call.get("savedNumber"), call.get("number")) if name]
         self._futex = call.get("futex", []) + [call.get("restart")]
-        names = ["sp", self._thread_pointer, call.get("result"), *self._numbers, *call.get("args", [])]
+        names = ["sp", self._thread_pointer, call.get("result"), call.get("returnAddress"), *self._numbers]
+        names += call.get("args", [])
         if not cpu:
             names += [register.name for register in gdb.selected_inferior().architecture().registers("general")]
-        # Where the arguments do not name the lock, another register may. glibc on x86-64 never needs that.
-        if (target.facts["arch"], target.facts["libc"]) != ("x86_64", "glibc"):
+        if cpu.get("argumentsSufficeFor", "") != target.facts["libc"]:
             names += cpu.get("scratchRegisters", []) + cpu.get("savedRegisters", [])
         self._names = [name for name in dict.fromkeys(names) if name]
 

@@ -35,9 +35,10 @@ export class Registers {
     const { cpu, wordSize } = platformOf(target);
     const call = cpu?.syscall;
     const names = ['pc', 'sp', cpu?.threadPointer?.register, call?.number, call?.savedNumber, call?.result];
-    const more =
-      target.arch === 'x86_64' && target.libc === 'glibc' ? [] : [cpu?.scratchRegisters, cpu?.savedRegisters];
-    const wanted = [...new Set([names, call?.args, ...more].flat())].filter((name) => name !== undefined);
+    const more = cpu?.argumentsSufficeFor === target.libc ? [] : [cpu?.scratchRegisters, cpu?.savedRegisters];
+    const wanted = [...new Set([names, call?.returnAddress, call?.args, ...more].flat())].filter(
+      (name) => name !== undefined,
+    );
     const values = await Promise.all(wanted.map((name) => this.read(name, frameId)));
     const unsigned = (value: Address): Address => toAddress(BigInt.asUintN(8 * wordSize, BigInt(value)));
     return Object.fromEntries(values.flatMap((value, index) => (value ? [[wanted[index], unsigned(value)]] : [])));

@@ -7,6 +7,7 @@ from typing import Any, Dict
 
 from .. import DATA_FILES
 from ..lifetime import per_program
+from ..modules import PLATFORMS
 from ..target import current_target
 
 State = Dict[str, Any]
@@ -61,7 +62,7 @@ class Platform:
         """`target` is a CapturedTarget of src/model/capture.ts."""
         self.libc: str | None = target["libc"]
         self.byte_order: Any = target["byteOrder"]
-        self.cpu: dict[str, Any] | None = json.loads(DATA_FILES["platforms"])["cpus"].get(target["arch"])
+        self.cpu: dict[str, Any] | None = PLATFORMS["cpus"].get(target["arch"])
         self.word_size: int = self.cpu["wordSize"] if self.cpu else 8
         self.layouts = {
             structure: [Layout(row, self.word_size) for row in rows if _fits(row, target)]
