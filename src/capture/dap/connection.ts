@@ -3,6 +3,7 @@ import { loadBridge } from './bridge';
 import { findGdb, surelyRunsGdb, type FrameSupply, type Gdb } from './dialects';
 import { agentInspector, type Inspector } from './inspector';
 import { AGENT_REQUEST, OWN_TYPE, type DapRequest } from './link';
+import { askUntilAnswered, LostAnswers } from './lost-answers';
 
 export interface ConnectionOptions {
   type: string;
@@ -17,10 +18,13 @@ export interface ConnectionOptions {
 export class Connection {
   private inspector: Inspector | undefined;
   private gdb: Gdb | undefined;
+  private finding: Promise<Gdb | undefined> | undefined;
   private probing: Promise<unknown> = Promise.resolve();
+  private readonly lostAnswers: LostAnswers;
 
   constructor(private readonly options: ConnectionOptions) {
     const { type, request } = options;
+    this.lostAnswers = new LostAnswers(request);
     if (type === OWN_TYPE)
       this.inspector = agentInspector(async (line) => (await request(AGENT_REQUEST, { line })).line);
   }
@@ -28,6 +32,10 @@ export class Connection {
   /** Loads the printers before there are values to print, where the adapter takes commands that early. */
   prepare(): void {
     if (surelyRunsGdb(this.options.type)) void this.probe();
+  }
+
+  stopped(): void {
+    this.lostAnswers.stopped();
   }
 
   /** Needs a stopped program. `stillStopped` says whether it has been so all along, which a refusal must be to count. */
@@ -44,17 +52,17 @@ export class Connection {
 
   /** The id of gdb's process, for the adapters that do not announce it. */
   async askPid(): Promise<number | undefined> {
-    await this.probing;
-    if (this.gdb?.language !== 'mi') return undefined;
-    const groups = await this.gdb.run('-list-thread-groups').catch(() => '');
+    const gdb = await this.finding?.catch(() => undefined);
+    if (gdb?.language !== 'mi') return undefined;
+    const groups = await askUntilAnswered(() => gdb.run('-list-thread-groups').catch(() => ''));
     return Number(/\bpid\W+(\d+)/.exec(groups)?.[1]) || undefined;
   }
 
   private probe(): Promise<unknown> {
-    const { type, request, frame, agentFile, log } = this.options;
+    const { type, frame, agentFile, log } = this.options;
     const attempt = async (): Promise<void> => {
       if (this.inspector) return;
-      const gdb = (this.gdb ??= await findGdb(type, request, frame));
+      const gdb = (this.gdb ??= await (this.finding = findGdb(type, this.lostAnswers.request, frame)));
       if (gdb?.hasPython) this.inspector = agentInspector(await loadBridge(gdb, agentFile), gdb.kernelIds);
     };
     this.probing = this.probing.then(attempt).catch((error) => log(`The agent was not loaded: ${messageOf(error)}`));

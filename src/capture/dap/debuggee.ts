@@ -18,7 +18,7 @@ import { RunControl } from './run-control';
 import type { SessionState } from './state';
 import { Traffic } from './traffic';
 
-/** Native Debug can lose one of gdb's answers, and every later request would wait behind it. */
+/** Every later request would wait behind one that is never answered. */
 const ANSWER_SECONDS = 120;
 
 /** What a Debuggee needs of the editor. */
@@ -72,6 +72,7 @@ export class Debuggee {
       stopped: (stop) => {
         this.pins.forgetSeen();
         this.control.stopped(stop);
+        this.connection.stopped();
         void this.inspector(); // For the printers, which are wanted whether or not this stop is captured.
         this.captures.stopped(stop);
       },

@@ -4,7 +4,7 @@ import type { DapRequest } from './link';
 import type { Stop } from './traffic';
 
 const PAUSE_SECONDS = 30;
-/** lldb-dap drops a pause that comes just as the program is set running. */
+/** lldb-dap and gdb 16 drop a pause that comes just as the program is set running. */
 const ASK_AGAIN_MS = 3000;
 
 /** Pauses and resumes a debuggee. */
@@ -12,6 +12,7 @@ export class RunControl {
   /** Absent while the program runs. */
   stop: Stop | undefined;
 
+  private lastThreadId: number | undefined;
   private pausing: Promise<Stop> | undefined;
   private waiter: { resolve(stop: Stop): void; reject(error: Error): void } | undefined;
 
@@ -23,6 +24,7 @@ export class RunControl {
 
   stopped(stop: Stop): void {
     this.stop = stop;
+    this.lastThreadId = stop.threadId;
     this.waiter?.resolve(stop);
   }
 
@@ -71,7 +73,9 @@ export class RunControl {
         setTimeout(() => reject(new LockscopeError(late)), PAUSE_SECONDS * 1000),
         setInterval(ask, ASK_AGAIN_MS),
       );
-      ask();
+      // A request for the threads would hang gdb 16's adapter if it came right behind Continue.
+      if (this.lastThreadId === undefined) ask();
+      else this.request('pause', { threadId: this.lastThreadId }).catch(ask);
     }).finally(() => timers.forEach(clearTimeout));
   }
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Traffic } from '../../../src/capture/dap/traffic';
 import { until } from '../../editor/harness/until';
-import { bareGdb } from '../../support/cli';
+import { bareGdb, shellScript } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
 import { compile } from '../../support/programs';
 import { Client, closeClients, lineOf, sourcePath, type Adapter } from './client';
@@ -103,6 +103,43 @@ describe("users' own debuggers", () => {
     }
     assertShelvesDeadlock(await client.debuggee.capture());
   });
+
+  it("gdb's own adapter can be paused right after Continue, even when gdb takes up both at once", async () => {
+    const inBatches = `
+import gdb, threading
+def run_waiting():
+    batch, waiting[:] = waiting[:], []
+    for event in batch:
+        event()
+def post_later(event):
+    waiting.append(event)
+    threading.Timer(0.3, post, [run_waiting]).start()
+waiting, post, gdb.post_event = [], gdb.post_event, post_later`;
+    const client = await new Client(gdbDap('16')).begin('launch', { program: compile('deadlock.c') }, [
+      ['deadlock.c', { line: lineOf('deadlock.c', 'rest();') }],
+    ]);
+    const { threadId } = await client.nextStop();
+    await client.debuggee.capture();
+    await client.ask('evaluate', { expression: `python exec(${JSON.stringify(inBatches)}, {})`, context: 'repl' });
+    await client.ask('continue', { threadId });
+    await client.debuggee.pause();
+    assertShelvesDeadlock(await client.debuggee.capture());
+  });
+
+  const LOST_ANSWERS = { 'loading the agent': 'value="lockscope:', 'asking for the process': 'groups=' };
+  for (const [when, answer] of Object.entries(LOST_ANSWERS)) {
+    it(`cdt-gdb-adapter still shows a deadlock when the program's output cuts into gdb's answer on ${when}`, async () => {
+      const cutOnce = String.raw`0,/^([0-9]+)(\^done,${answer})/ s//\1output\n\2/`;
+      const gdb = shellScript('gdb', `gdb "$@" | sed -uE '${cutOnce}'`);
+      const client = await new Client(CDT).begin('launch', { program: compile('deadlock.c'), gdb });
+      const pid = await ready(client);
+      await client.printed(/GDB response with no command/);
+      await until('the process id', () => client.debuggee.localPid === pid);
+      const snapshot = await client.debuggee.dump();
+      assertShelvesDeadlock(snapshot);
+      assert.deepEqual(snapshot.warnings, []);
+    });
+  }
 
   const SELECTION: Record<string, [() => Adapter, (client: Client) => Promise<string>]> = {
     'cdt-gdb-adapter': [
