@@ -63,8 +63,7 @@ describe('the bank example, debugged with the packaged extension', () => {
       ['"bank"', 'bank.c:45'],
       ['"pay 0 to 1"', 'bank.c:19'],
     ]) {
-      await screen.threads.row(thread).click();
-      await eventually(async () => assert.equal(await screen.cursor(), place));
+      await screen.threads.click(thread, async () => assert.equal(await screen.cursor(), place));
     }
   });
 

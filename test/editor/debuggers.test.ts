@@ -58,8 +58,7 @@ describe('debuggers in VS Code', () => {
           assert.equal(await screen.cursor(), `deadlock.c:${lineOf('deadlock.c', '1 - from')}`),
         );
         assert.deepEqual(await bench.page.locator('.tabs-container .tab .label-name').allInnerTexts(), ['deadlock.c']);
-        await screen.threads.row('"counter"').click();
-        await until('the fourth thread to have the focus', async () => (await focusedFrame())?.[0] === 4);
+        await screen.threads.click('"counter"', async () => assert.equal((await focusedFrame())?.[0], 4));
         await bench.screenshots('attached');
         await screen.debugButton('Disconnect').click();
         await runsFree(pid);

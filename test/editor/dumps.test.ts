@@ -80,9 +80,8 @@ describe('dumps with no debug session', () => {
     const done = bench.command('lockscope.openDump');
     await screen.answer('Open a Saved Dump', save('hang.json', text.replaceAll(bench.folder, '/ci/build')));
     await done;
-    await screen.threads.row('"counter"').click();
     const line = lineOf('pthread_mutex_lock(&shelves[0].lock)');
-    await eventually(async () => assert.equal(await screen.cursor(), `deadlock.c:${line}`));
+    await screen.threads.click('"counter"', async () => assert.equal(await screen.cursor(), `deadlock.c:${line}`));
     await eventually(async () =>
       assert.ok((await screen.notes()).includes('waits for shelves[0].lock, held by "left"')),
     );

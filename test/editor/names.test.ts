@@ -39,8 +39,7 @@ describe('threads whose names look like markup', () => {
   });
 
   it('show as they are in the notes', async () => {
-    await screen.threads.row('"a"b').click();
-    await eventually(async () => assertShows(await screen.notes(), IN_CYCLE));
+    await screen.threads.click('"a"b', async () => assertShows(await screen.notes(), IN_CYCLE));
   });
 
   it("show as they are in a lock's hover", async () => {

@@ -11,8 +11,8 @@ describe('stepping through a program that takes locks', () => {
   const lockLabels = async () => (await screen.locks.rows()).map((row) => row.split(' | ')[0]);
   const showsLocks = (labels: string[]) =>
     eventually(async () => assert.deepEqual(await lockLabels(), ['No deadlock found', ...labels]));
-  const showsRow = (pattern: RegExp) =>
-    eventually(async () => assert.match((await screen.locks.rows()).join('\n'), pattern));
+  const hasRow = async (pattern: RegExp) => assert.match((await screen.locks.rows()).join('\n'), pattern);
+  const showsRow = (pattern: RegExp) => eventually(() => hasRow(pattern));
 
   before(async () => {
     const { source, program, lineOf } = screen.build('test/programs/editor_steps.c');
@@ -76,10 +76,8 @@ describe('stepping through a program that takes locks', () => {
     await screen.answer('Watch Lock', '*(pthread_mutex_t *)hidden');
     await showsRow(/^Watched\n\*\(pthread_mutex_t \*\)hidden \| locked by/m);
     await bench.screenshots('watch');
-    const row = screen.locks.row('*(pthread_mutex_t');
-    await row.hover();
-    await row.getByRole('button', { name: 'Stop Watching' }).click();
-    await eventually(async () => assert.ok(!(await lockLabels()).includes('Watched')));
+    const isGone = async () => assert.ok(!(await lockLabels()).includes('Watched'));
+    await screen.locks.click('*(pthread_mutex_t', isGone, 'Stop Watching');
   });
 
   it('says why a capture failed, and recovers at the next one', async () => {
@@ -101,10 +99,15 @@ describe('stepping through a program that takes locks', () => {
     await message.waitFor({ state: 'hidden' });
   });
 
+  it('says so when a click on a row has been lost to a redraw', async () => {
+    await bench.command('lockscope.breakOnChange');
+    await screen.notifications.filter({ hasText: 'Click again' }).waitFor();
+    await bench.command('notifications.clearAll');
+  });
+
   it('breaks when a chosen lock changes', async () => {
-    await screen.locks.row('drawers[1]').hover();
-    await screen.locks.row('drawers[1]').getByRole('button', { name: 'Break When This Lock Changes' }).click();
-    await showsRow(/^drawers\[1\] \| .* · breaks on change$/m);
+    const isMarked = () => hasRow(/^drawers\[1\] \| .* · breaks on change$/m);
+    await screen.locks.click('drawers[1]', isMarked, 'Break When This Lock Changes');
     await bench.screenshots('break-on-change');
     await screen.debugButton('Continue').click();
     await showsRow(/^drawers\[1\] \| unlocked · was locked by/m);

@@ -20,13 +20,21 @@ export async function watchLock(context: Context, given?: unknown): Promise<void
 }
 
 export function unwatchLock({ display, views }: Context, row?: Row): void {
-  if (row?.watched) display.session?.unpin(row.watched);
+  const { watched } = clicked(row);
+  if (watched) display.session?.unpin(watched);
   views.redraw();
 }
 
 export async function toggleBreakOnChange({ display, views }: Context, row?: Row): Promise<void> {
-  if (row?.lock) await display.session?.toggleBreakOnChange(row.lock);
+  const { lock } = clicked(row);
+  if (lock) await display.session?.toggleBreakOnChange(lock);
   views.redraw();
+}
+
+/** VS Code passes no row for a click that falls between its dropping the old rows and its getting the new ones. */
+function clicked(row: Row | undefined): Row {
+  if (!row) throw new LockscopeError('The view changed just as you clicked, so nothing was done. Click again.');
+  return row;
 }
 
 function stoppedSession({ sessions }: Context): TrackedSession {

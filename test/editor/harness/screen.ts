@@ -39,6 +39,16 @@ export class View {
     return this.pane.locator('.monaco-list-row', { has: label }).first();
   }
 
+  /** Clicks a row, or a button on it, and waits for `check` to hold. VS Code drops a click that meets a redraw. */
+  click(start: string, check: () => unknown, button?: string): Promise<unknown> {
+    return eventually(async () => {
+      const row = this.row(start);
+      await row.hover();
+      await (button ? row.getByRole('button', { name: button }) : row).click();
+      await eventually(check, PATIENCE / 4);
+    });
+  }
+
   async expand(start: string): Promise<void> {
     await this.row(start).locator('.monaco-tl-twistie').click();
   }
