@@ -10,6 +10,11 @@ T = TypeVar("T")
 _SYMBOL_EVENTS = ("new_objfile", "free_objfile", "clear_objfiles", "exited")
 
 
+def _is_running() -> bool:
+    thread = gdb.selected_thread()
+    return thread is not None and thread.is_running()
+
+
 def _kept_until(events: tuple[str, ...], compute: Callable[[], T]) -> Callable[[], T]:
     kept: dict[tuple[int, int], T] = {}
     for name in events:
@@ -19,9 +24,13 @@ def _kept_until(events: tuple[str, ...], compute: Callable[[], T]) -> Callable[[
     def get() -> T:
         inferior = gdb.selected_inferior()
         key = (inferior.num, inferior.pid)
-        if key not in kept:
-            kept[key] = compute()
-        return kept[key]
+        if key in kept:
+            return kept[key]
+        value = compute()
+        # A remote target answers no reads while it runs, so what is found then may have gaps.
+        if not _is_running():
+            kept[key] = value
+        return value
 
     return get
 
