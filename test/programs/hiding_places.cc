@@ -97,8 +97,9 @@ int main() {
   SHOW(fixed[0].m); SHOW(fixed[1].m); SHOW(shards[0].m); SHOW(shards[1].m); SHOW(raw[0]); SHOW(owned[0]->m);
   SHOW(*single); SHOW(counted->m); SHOW(current.load()->m); SHOW(present->m);
   for (int i = 0; i < 9; i++) SAY("address %p queue[%d].m\n", (void *)&queue[i].m, i);
-  SHOW(chain.front().m); SHOW(std::next(chain.begin(), 1)->m); SHOW(std::next(by_id.begin(), 0)->second.m);
-  for (int i = 0; i < 3; i++)
+  SHOW(chain.front().m); SHOW(std::next(chain.begin(), 1)->m); SHOW(by_id.begin()->second.m);
+  SHOW(by_name.begin()->second.m);
+  for (int i = 1; i < 3; i++)
     SAY("address %p std::next(by_name.begin(), %d)->second.m\n", (void *)&std::next(by_name.begin(), i)->second.m, i);
   asleep(cast("server", serve, new Service));
   asleep(cast("untyped", lock_untyped, new std::mutex));

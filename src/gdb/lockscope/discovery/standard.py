@@ -63,6 +63,11 @@ class _Deque(Link):
                 block_end = at + max(512 // size, 1) * size
 
 
+def _iterator(path: str, index: int) -> str:
+    first = extend(path, ".begin()")
+    return "std::next(%s, %d)" % (first, index) if index else first
+
+
 class _List(Link):
     owns = True
 
@@ -70,7 +75,7 @@ class _List(Link):
         previous, index = address, 0
         node = heap.word(address)
         while node and node != address and heap.word(node + heap.word_size) == previous:
-            name = "*std::next(%s, %d)" % (extend(path, ".begin()"), index) if index else extend(path, ".front()")
+            name = "*" + _iterator(path, index) if index else extend(path, ".front()")
             yield node + _aligned(2 * heap.word_size, self.target_type), name, None
             previous, node, index = node, heap.word(node), index + 1
 
@@ -91,7 +96,7 @@ class _Map(Link):
         value_offset = _aligned(key_offset + self._key.sizeof, self.target_type)
         nodes = _tree_nodes(heap, address) if self._ordered else _chained_nodes(heap, address)
         for index, node in enumerate(nodes):
-            yield node + value_offset, "std::next(%s, %d)->second" % (extend(path, ".begin()"), index), None
+            yield node + value_offset, _iterator(path, index) + "->second", None
 
 
 def _tree_nodes(heap: Heap, header: int) -> Iterator[int]:
