@@ -60,6 +60,7 @@ describe('threads whose names look like markup', () => {
   });
 
   it('make no link or icon in a notification', async () => {
+    await bench.makeRoomForNotifications();
     await bench.command('lockscope.openDump', join(bench.folder, '$(bug) [a](command:b)'));
     const message = screen.notifications.filter({ hasText: 'bug' }).locator('.notification-list-item-message');
     assert.ok((await message.innerText()).replaceAll('\u2060', '').includes('$(bug) [a](command:b)'));

@@ -66,6 +66,7 @@ describe('stepping through a program that takes locks', () => {
   });
 
   it('refuses to watch what is no lock, and says why', async () => {
+    await bench.makeRoomForNotifications();
     await bench.command('lockscope.watchLock', 'table');
     await screen.notifications.filter({ hasText: /table.*lock/ }).waitFor();
     await bench.command('notifications.clearAll');
@@ -100,6 +101,7 @@ describe('stepping through a program that takes locks', () => {
   });
 
   it('says so when a click on a row has been lost to a redraw', async () => {
+    await bench.makeRoomForNotifications();
     await bench.command('lockscope.breakOnChange');
     await screen.notifications.filter({ hasText: 'Click again' }).waitFor();
     await bench.command('notifications.clearAll');

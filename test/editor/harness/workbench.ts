@@ -139,7 +139,13 @@ export class Workbench {
       }),
     );
     await this.command('workbench.action.closeAllEditors');
+    await this.makeRoomForNotifications();
+  }
+
+  /** Call before a notification is expected. VS Code shows at most three in 800 ms, progress included. */
+  async makeRoomForNotifications(): Promise<void> {
     await this.command('notifications.clearAll');
+    await this.page.waitForTimeout(850);
   }
 
   async close(): Promise<void> {
