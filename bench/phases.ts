@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { analyse } from '../src/analyse/analyse';
-import { AGENT_FILE } from '../src/capture/agent';
-import { captureWithGdb } from '../src/capture/gdb/capture';
-import { spawnDetached } from '../src/capture/gdb/process';
+import { analyse } from '../src/analysis/analyse';
+import { AGENT_FILE } from '../src/sources/protocol';
+import { captureWithGdb } from '../src/inspect/with-gdb';
+import { spawnDetached } from '../src/sources/gdb/process';
 import { render } from '../src/report/render';
 import { ROOT } from '../test/support/paths';
 

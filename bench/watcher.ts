@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cpuStopwatch } from '../src/capture/proc/pace';
-import { watchProcess } from '../src/capture/proc/watch';
+import { cpuStopwatch } from '../src/inspect/cpu-budget';
+import { watchProcess } from '../src/inspect/watch';
 import type { Target } from './targets';
 
 export interface WatcherCost {

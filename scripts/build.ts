@@ -2,7 +2,7 @@
 import { context, type BuildOptions } from 'esbuild';
 import { existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { AGENT_FILE } from '../src/capture/agent';
+import { AGENT_FILE } from '../src/sources/protocol';
 
 const watching = process.argv.includes('--watch');
 const forNode: BuildOptions = { platform: 'node', target: 'node20', external: ['vscode', '*.node'] };
@@ -26,9 +26,9 @@ function bundlePython(): void {
   const sources = filesIn('src/gdb', '.py').filter((file) => file !== 'loader.py');
   const modules = Object.fromEntries(sources.map((file) => [moduleName(file), text('src/gdb', file)]));
   const data = Object.fromEntries(
-    filesIn('src/decode', '.json').map((file) => [
+    filesIn('src/abi', '.json').map((file) => [
       basename(file, '.json'),
-      JSON.stringify(JSON.parse(text('src/decode', file))),
+      JSON.stringify(JSON.parse(text('src/abi', file))),
     ]),
   );
   const call = `_install_lockscope(${JSON.stringify(modules)}, ${JSON.stringify(data)})`;
@@ -57,7 +57,7 @@ async function bundle(name: string, options: BuildOptions): Promise<void> {
 async function main(): Promise<void> {
   for (const folder of ['dist', 'out/meta']) mkdirSync(folder, { recursive: true });
   bundlePython();
-  if (watching) for (const folder of ['src/gdb', 'src/decode']) watch(folder, { recursive: true }, bundlePython);
+  if (watching) for (const folder of ['src/gdb', 'src/abi']) watch(folder, { recursive: true }, bundlePython);
   const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
   await Promise.all(present.map(([name, options]) => bundle(name, options)));
 }

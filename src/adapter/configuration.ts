@@ -1,5 +1,5 @@
 // The attributes of a `lockscope` configuration in launch.json. package.json describes them to the user.
-import type { GdbTarget } from '../capture/gdb/open';
+import type { GdbTarget } from '../sources/gdb/open';
 import { LockscopeError } from '../model/errors';
 
 export interface CommonConfiguration {

@@ -4,8 +4,8 @@ import type { IGDBProcessManager } from 'cdt-gdb-adapter/dist/types/gdb';
 import { parseGdbVersionOutput } from 'cdt-gdb-adapter/dist/util/parseGdbVersionOutput';
 import { execFile, spawn, type ChildProcess } from 'node:child_process';
 import { promisify } from 'node:util';
-import { cannotRun, endedEarly, tooOld, withoutPython, type Ending } from '../capture/gdb/faults';
-import { gdbEnvironment, signalGroup } from '../capture/gdb/process';
+import { cannotRun, endedEarly, tooOld, withoutPython, type Ending } from '../sources/gdb/faults';
+import { gdbEnvironment, signalGroup } from '../sources/gdb/process';
 import { LockscopeError, messageOf } from '../model/errors';
 
 const START_SECONDS = 20;

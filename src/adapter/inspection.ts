@@ -4,7 +4,7 @@ import { GDBDebugSession } from 'cdt-gdb-adapter/dist/desktop/GDBDebugSession';
 import { ThreadWithStatus } from 'cdt-gdb-adapter/dist/gdb/common';
 import type { MIThreadInfo } from 'cdt-gdb-adapter/dist/mi';
 import type { FrameReference } from 'cdt-gdb-adapter/dist/types/session';
-import { tidIn } from '../capture/dap/link';
+import { tidIn } from '../sources/dap/link';
 import { LockscopeError, messageOf } from '../model/errors';
 import type { Gdb } from './gdb';
 import { stackTrace } from './stack';

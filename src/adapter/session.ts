@@ -2,8 +2,8 @@ import { Event, logger, Logger, OutputEvent, TerminatedEvent } from '@vscode/deb
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AGENT_REQUEST, FOCUS_REQUEST, SHORTCUT_REQUEST } from '../capture/dap/link';
-import { offerShortcut } from '../capture/dap/shortcut';
+import { AGENT_REQUEST, FOCUS_REQUEST, SHORTCUT_REQUEST } from '../sources/dap/link';
+import { offerShortcut } from '../sources/dap/agent-socket';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
 import { checkShapes, inLaunchWords, type Configuration } from './configuration';

@@ -1,12 +1,12 @@
 // Takes a new gdb to the point where breakpoints can be set.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { AGENT_FILE, type AgentChannel } from '../capture/agent';
-import { askBridge, loadBridge } from '../capture/dap/bridge';
-import { chooseGdb, isForeign } from '../capture/gdb/choose';
-import { elfFile } from '../capture/gdb/files/elf';
-import { layOutFiles } from '../capture/gdb/files/links';
-import { openTarget } from '../capture/gdb/open';
+import { AGENT_FILE, type AgentChannel } from '../sources/protocol';
+import { askBridge, loadBridge } from '../sources/dap/bridge';
+import { chooseGdb, isForeign } from '../sources/gdb/choose';
+import { elfFile } from '../linux/elf/headers';
+import { layOutFiles } from '../sources/gdb/files/links';
+import { openTarget } from '../sources/gdb/open';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
 import { targetOf, type AttachConfiguration, type CommonConfiguration } from './configuration';

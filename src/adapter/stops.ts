@@ -1,11 +1,11 @@
 import { Event, ExitedEvent, OutputEvent, TerminatedEvent } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { constants } from 'node:os';
-import type { AgentChannel } from '../capture/agent';
-import { tidIn } from '../capture/dap/link';
+import type { AgentChannel } from '../sources/protocol';
+import { tidIn } from '../sources/dap/link';
 import { LockscopeError } from '../model/errors';
 import type { Configuration } from './configuration';
-import { threadToShow } from './culprit';
+import { threadToShow } from './focus-thread';
 import { InspectingSession } from './inspection';
 
 export type MiRecord = Partial<Record<string, string>>;

@@ -28,7 +28,7 @@ interface Container {
 const FIRST_REFERENCE = 1_000_000;
 /** A pretty-printer of a container that is not initialised yet may never end. */
 const MOST_PRINTED_CHILDREN = 1000;
-const VISUALIZERS = "__import__('lockscope.bridge_values').bridge_values";
+const VISUALIZERS = "__import__('lockscope.bridge.values').bridge.values";
 
 export function inFrame({ threadId, frameId }: FrameReference): string {
   return `--thread ${threadId} --frame ${frameId}`;

@@ -1,4 +1,4 @@
-import { checkProcess } from '../capture/proc/check';
+import { checkProcess } from '../inspect/check';
 import { UsageError, type Arguments } from './arguments';
 import { outputOf } from './output';
 

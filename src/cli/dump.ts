@@ -1,4 +1,4 @@
-import type { GdbTarget } from '../capture/gdb/capture';
+import type { GdbTarget } from '../inspect/with-gdb';
 import { UsageError, type Arguments } from './arguments';
 import { dumpWithGdb, gdbOptionsOf } from './gdb-dump';
 import { outputOf } from './output';

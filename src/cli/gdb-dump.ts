@@ -1,8 +1,8 @@
 // The dump through gdb, which `dump` and `run` share.
 import { join } from 'node:path';
-import { analyse } from '../analyse/analyse';
-import { AGENT_FILE } from '../capture/agent';
-import { captureWithGdb, type GdbOptions, type GdbTarget } from '../capture/gdb/capture';
+import { analyse } from '../analysis/analyse';
+import { AGENT_FILE } from '../sources/protocol';
+import { captureWithGdb, type GdbOptions, type GdbTarget } from '../inspect/with-gdb';
 import { DEFAULT_LIMITS } from '../model/limits';
 import type { Snapshot } from '../model/snapshot';
 import type { Arguments } from './arguments';

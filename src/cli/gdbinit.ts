@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { AGENT_FILE } from '../capture/agent';
+import { AGENT_FILE } from '../sources/protocol';
 import type { Arguments } from './arguments';
 import { print } from './streams';
 

@@ -1,4 +1,4 @@
-import { sameFile } from '../capture/gdb/files/plan';
+import { sameFile } from '../sources/gdb/files/plan';
 import { assertWritable, writeFileSafely } from '../files/write';
 import { UsageError } from './arguments';
 import { dieOf, handlingSignals } from './signals';

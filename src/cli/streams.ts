@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
-import { codeOf, reasonOf } from '../files/system-error';
+import { codeOf, reasonOf } from '../linux/system-error';
 import { LockscopeError } from '../model/errors';
-import { visible } from '../report/words/text';
+import { visible } from '../model/labels/text';
 
 /** Resolves once all of the text has left, so that the process may exit. */
 export function print(text: string): Promise<void> {

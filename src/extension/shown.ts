@@ -1,4 +1,4 @@
-import type { SessionState } from '../capture/dap/state';
+import type { SessionState } from '../session/state';
 import type { Snapshot } from '../model/snapshot';
 
 /** What every part of the editor shows at one moment. */

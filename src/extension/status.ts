@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { verdictOf, type Verdict } from '../report/words';
+import { verdictOf, type Verdict } from '../model/labels';
 import type { Display } from './display';
 import { inLabel } from './literal';
 

@@ -1,9 +1,9 @@
 import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { LockscopeError } from '../model/errors';
 import type { Snapshot } from '../model/snapshot';
-import { visible } from '../report/words';
+import { visible } from '../model/labels';
 import { parseDump } from './parse';
-import { reasonOf } from './system-error';
+import { reasonOf } from '../linux/system-error';
 
 /** Parsing takes several times this much memory, and V8 has no strings over 512 MB. */
 const MAX_MEGABYTES = 256;

@@ -3,8 +3,8 @@ import * as fs from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { LockscopeError } from '../model/errors';
-import { visible } from '../report/words';
-import { codeOf, reasonOf } from './system-error';
+import { visible } from '../model/labels';
+import { codeOf, reasonOf } from '../linux/system-error';
 
 const OWN_DESCRIPTOR = new RegExp(`^(?:/proc/${process.pid}(?:/task/\\d+)?|/dev)/fd/(\\d+)$`);
 

@@ -27,7 +27,7 @@ export interface CapturedTarget extends Target {
   libcUnnamed?: boolean;
   /** The members of the condvar's structure according to libc's own debug info. */
   condMembers?: string[];
-  /** The addresses of those of `libcSymbols` in `decode/platforms.json` that the process has. */
+  /** The addresses of those of `libcSymbols` in `abi/platforms.json` that the process has. */
   libcSymbols?: Record<string, Address>;
 }
 

@@ -1,7 +1,7 @@
 import type { Snapshot } from '../model/snapshot';
 import { buildGraph } from './graph/build';
 import { omissionsOf, type GraphEdge, type GraphNode } from './graph/graph';
-import { targetSummary, verdictOf } from './words';
+import { targetSummary, verdictOf } from '../model/labels';
 
 const ALARM = '"#c4262e"';
 /** Graphviz refuses a quoted string of more than 16,384 bytes. */

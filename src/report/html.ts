@@ -6,7 +6,7 @@ import { drawGraph } from './graph/svg';
 import { element, escapeMarkup, lockedDownPage } from './markup';
 import { dumpLines } from './text/dump';
 import { joinLines } from './text/lines';
-import { blindSpot, targetSummary, verdictOf, visible } from './words';
+import { blindSpot, targetSummary, verdictOf, visible } from '../model/labels';
 
 const STYLE = `
 :root {

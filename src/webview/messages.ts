@@ -1,5 +1,5 @@
 import type { Graph, Scope } from '../report/graph/graph';
-import type { Verdict } from '../report/words';
+import type { Verdict } from '../model/labels';
 
 export interface Scene {
   verdict: Verdict;

@@ -85,7 +85,7 @@ describe('stepping through a program that takes locks', () => {
     const inGdb = (python: string) =>
       bench.run(async ({ debug }, expression) => {
         await debug.activeDebugSession!.customRequest('evaluate', { expression, context: 'repl' });
-      }, `>python import lockscope.threads as module; ${python}`);
+      }, `>python import lockscope.agent.threads as module; ${python}`);
     await inGdb("sound = module.threads; module.threads = lambda request: gdb.parse_and_eval('nonesuch')");
     await bench.command('lockscope.refresh');
     const message = screen.locks.pane.getByText(/could not be read.*No symbol "nonesuch"/);

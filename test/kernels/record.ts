@@ -3,8 +3,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { AGENT_FILE } from '../../src/capture/agent';
-import { captureWithGdb } from '../../src/capture/gdb/capture';
+import { AGENT_FILE } from '../../src/sources/protocol';
+import { captureWithGdb } from '../../src/inspect/with-gdb';
 import { ROOT } from '../support/paths';
 import { compileScenes } from '../targets/scenes';
 import { BOARDS, boot } from './board';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { AGENT_FILE } from '../../src/capture/agent';
+import { AGENT_FILE } from '../../src/sources/protocol';
 import { ROOT, scratchFolder } from './paths';
 import type { StagedOnTarget, Toolchain } from './toolchains';
 

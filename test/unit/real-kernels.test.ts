@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { analyse } from '../../src/analyse/analyse';
+import { analyse } from '../../src/analysis/analyse';
 import { NamedDump } from '../support/named';
 import { ROOT } from '../support/paths';
 import { TOOLCHAINS } from '../support/toolchains';

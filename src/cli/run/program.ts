@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
-import type { SpawnGdb } from '../../capture/gdb/process';
-import { codeOf, reasonOf } from '../../files/system-error';
+import type { SpawnGdb } from '../../sources/gdb/process';
+import { codeOf, reasonOf } from '../../linux/system-error';
 import { LockscopeError } from '../../model/errors';
 import { statusOf } from '../signals';
 

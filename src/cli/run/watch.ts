@@ -1,7 +1,7 @@
-import { watchProcess } from '../../capture/proc/watch';
+import { watchProcess } from '../../inspect/watch';
 import type { Snapshot } from '../../model/snapshot';
 import { tell } from '../streams';
-import type { Family } from './family';
+import type { Family } from './process-tree';
 
 export interface Hang {
   pid: number;

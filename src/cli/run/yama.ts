@@ -4,8 +4,8 @@ import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { createInterface } from 'node:readline';
 import type { Duplex } from 'node:stream';
-import type { SpawnGdb } from '../../capture/gdb/process';
-import { readSmallFile } from '../../capture/proc/files';
+import type { SpawnGdb } from '../../sources/gdb/process';
+import { readSmallFile } from '../../linux/proc/files';
 import { cannotStart, exitStatus, type Launch, type Program } from './program';
 
 export function onlyAncestorsMayAttach(): boolean {

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { LockscopeError, messageOf } from '../../model/errors';
-import { visible } from '../../report/words';
+import { visible } from '../../model/labels';
 import { inNotification } from '../literal';
 import { log } from '../log';
 

@@ -1,12 +1,12 @@
 // Getting a dump into the editor with no debug session: from a process, a core file or a saved dump.
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { analyse } from '../../analyse/analyse';
-import { AGENT_FILE } from '../../capture/agent';
-import { captureWithGdb, type GdbTarget } from '../../capture/gdb/capture';
+import { analyse } from '../../analysis/analyse';
+import { AGENT_FILE } from '../../sources/protocol';
+import { captureWithGdb, type GdbTarget } from '../../inspect/with-gdb';
 import { readDump } from '../../files';
 import { LockscopeError } from '../../model/errors';
-import { visible } from '../../report/words';
+import { visible } from '../../model/labels';
 import type { Context } from '../context';
 import { pickProcess } from '../debug/process-picker';
 import { readSettings } from '../settings';

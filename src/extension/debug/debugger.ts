@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { OWN_TYPE } from '../../capture/dap/link';
+import { OWN_TYPE } from '../../sources/dap/link';
 import { readSettings } from '../settings';
 import { launchOf, programToDebug } from './first-run';
 import { pickProcess } from './process-picker';

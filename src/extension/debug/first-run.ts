@@ -5,7 +5,7 @@ import { mkdirSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { promisify } from 'node:util';
 import * as vscode from 'vscode';
-import { codeOf } from '../../files/system-error';
+import { codeOf } from '../../linux/system-error';
 import { inNotification } from '../literal';
 import { log } from '../log';
 

@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
-import { processTrees, type Stat } from '../../capture/gdb/process-table';
-import { readSmallFile } from '../../capture/proc/files';
-import { readStatus } from '../../capture/proc/status';
-import { counted, visible } from '../../report/words/text';
+import { processTrees, type Stat } from '../../linux/proc/process-table';
+import { readSmallFile } from '../../linux/proc/files';
+import { readStatus } from '../../linux/proc/status';
+import { counted, visible } from '../../model/labels/text';
 import { inLabel } from '../literal';
 
 type ProcessItem = vscode.QuickPickItem & { pid: number };

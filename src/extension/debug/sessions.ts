@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { AGENT_FILE } from '../../capture/agent';
-import { Debuggee } from '../../capture/dap/debuggee';
-import { withShortcut } from '../../capture/dap/shortcut';
-import { OWN_TYPE } from '../../capture/dap/link';
-import type { SessionState } from '../../capture/dap/state';
+import { AGENT_FILE } from '../../sources/protocol';
+import { Debuggee } from '../../session/debuggee';
+import { withShortcut } from '../../sources/dap/agent-socket';
+import { OWN_TYPE } from '../../sources/dap/link';
+import type { SessionState } from '../../session/state';
 import { log } from '../log';
 import { readSettings } from '../settings';
 

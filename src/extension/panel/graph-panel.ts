@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import type { Snapshot } from '../../model/snapshot';
-import { visible, type SourcePlace } from '../../report/words';
+import { visible, type SourcePlace } from '../../model/labels';
 import type { HostMessage, PageMessage, Scene } from '../../webview/messages';
 import { panelPage } from './page';
-import { sceneOf } from './scene';
+import { sceneOf } from './graph-payload';
 
 const NOTHING_YET = 'Pause a C or C++ program in the debugger, or open a saved dump, to see who waits for whom.';
 

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename, isAbsolute } from 'node:path';
 import * as vscode from 'vscode';
 import { LockscopeError } from '../../model/errors';
-import { visible, type SourcePlace } from '../../report/words';
+import { visible, type SourcePlace } from '../../model/labels';
 
 /** The file at that path, or else the workspace's file whose path ends most like it: a dump may come from elsewhere. */
 export async function findSource(path: string): Promise<vscode.Uri | undefined> {

@@ -1,5 +1,5 @@
 import { ownerOf, type Lock } from '../../model/lock';
-import * as words from '../../report/words';
+import * as words from '../../model/labels';
 import { inMarkdown } from '../literal';
 import { sourceLink } from './files';
 

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import type { Located } from '../../capture/agent';
-import { lookupOf, threadLabel } from '../../report/words';
+import type { Located } from '../../sources/protocol';
+import { lookupOf, threadLabel } from '../../model/labels';
 import type { DebugSessions, TrackedSession } from '../debug/sessions';
 import { inMarkdown } from '../literal';
 import { elementAt, expressionAt, type Expression } from './expression';

@@ -1,5 +1,5 @@
 import type { Thread } from '../../model/snapshot';
-import { counted, shortTidLabel, waitSummary, type Lookup } from '../../report/words';
+import { counted, shortTidLabel, waitSummary, type Lookup } from '../../model/labels';
 
 const MOST_WAITS = 2;
 

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { isCertainHang } from '../../model/snapshot';
-import { lookupOf } from '../../report/words';
+import { lookupOf } from '../../model/labels';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
 import { noteText } from './note-text';

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
-import { findingName, lookupOf, threadLabel, visible, waitSummary } from '../../report/words';
+import { findingName, lookupOf, threadLabel, visible, waitSummary } from '../../model/labels';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
 import { codeOn } from './files';

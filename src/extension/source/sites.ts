@@ -1,6 +1,6 @@
 import type * as vscode from 'vscode';
 import type { Snapshot, Thread } from '../../model/snapshot';
-import { siteOf, sourceOf } from '../../report/words';
+import { siteOf, sourceOf } from '../../model/labels';
 import { findSource } from './files';
 
 /** A line of the user's source, and the threads that are blocked on it. */

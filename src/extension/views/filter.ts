@@ -1,7 +1,7 @@
 import { ownerOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
-import { addressLabel, groupOf, lockLabel, threadLabel, tidLabel } from '../../report/words';
-import type { Scene } from './scene';
+import { addressLabel, groupOf, lockLabel, threadLabel, tidLabel } from '../../model/labels';
+import type { Scene } from './view-model';
 
 export const LOCK_STATES = ['contended', 'held', 'free', 'changed'] as const;
 export const THREAD_STATES = ['waiting', 'holding', 'other'] as const;

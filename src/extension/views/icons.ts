@@ -1,6 +1,6 @@
 import type { Lock } from '../../model/lock';
 import { isCertainHang, type Finding, type Thread } from '../../model/snapshot';
-import { groupOf } from '../../report/words';
+import { groupOf } from '../../model/labels';
 import type { Icon } from './row';
 
 // States differ in shape as well as in colour.

@@ -1,11 +1,11 @@
 import type { Lock } from '../../model/lock';
 import type { Finding } from '../../model/snapshot';
-import * as words from '../../report/words';
+import * as words from '../../model/labels';
 import { filterLocks, isFiltering, type Filter } from './filter';
 import { CLEAR_ICON, WARNING_ICON, findingIcon } from './icons';
 import { paged, type Row } from './row';
 import { lockRow, tidRow } from './rows';
-import type { Scene } from './scene';
+import type { Scene } from './view-model';
 
 const GROUP_LABELS: Record<words.LockGroup, string> = { contended: 'Contended', held: 'Held', free: 'Free' };
 /** More free locks than this start folded away. */

@@ -1,5 +1,5 @@
 import type { Lock } from '../../model/lock';
-import type { SourcePlace } from '../../report/words';
+import type { SourcePlace } from '../../model/labels';
 
 export interface Icon {
   id: string;

@@ -2,10 +2,10 @@
 import type { Address } from '../../model/address';
 import { ownerOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
-import * as words from '../../report/words';
+import * as words from '../../model/labels';
 import { lockIcon, threadIcon } from './icons';
 import { paged, type Row } from './row';
-import type { Scene } from './scene';
+import type { Scene } from './view-model';
 
 export function lockRow(lock: Lock, scene: Scene): Row {
   const label = words.lockLabel(lock);

@@ -2,7 +2,7 @@ import type { Thread } from '../../model/snapshot';
 import { filterThreads, type Filter } from './filter';
 import { paged, type Row } from './row';
 import { threadRow } from './rows';
-import type { Scene } from './scene';
+import type { Scene } from './view-model';
 
 /** The top of the Threads view: the threads of findings, those stuck behind them, holders, waiters, and the rest. */
 export function threadsView(scene: Scene, filter: Filter): Row[] {

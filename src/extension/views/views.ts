@@ -5,14 +5,14 @@ import type { Display } from '../display';
 import type { Shown } from '../shown';
 import { NO_FILTER, isFiltering, type Filter } from './filter';
 import { locksView } from './locks';
-import { Scene } from './scene';
+import { Scene } from './view-model';
 import { threadsView } from './threads';
 import { Tree } from './tree';
 
 /** The Locks and Threads views. */
 export class Views implements vscode.Disposable {
   private readonly locks = new Tree('lockscope.locks');
-  private readonly threads = new Tree('lockscope.threads');
+  private readonly threads = new Tree('lockscope.agent.threads');
   private readonly subscriptions: vscode.Disposable[];
   private readonly revealedHangs = new Set<string>();
   private drawn: Shown | undefined;

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { findingKey } from '../../capture/proc/confirm';
-import { watchProcess, type Watch } from '../../capture/proc/watch';
+import { findingKey } from '../../inspect/confirm';
+import { watchProcess, type Watch } from '../../inspect/watch';
 import { messageOf } from '../../model/errors';
 import type { Finding, Snapshot } from '../../model/snapshot';
 import type { DebugSessions, TrackedSession } from '../debug/sessions';

@@ -1,5 +1,5 @@
 import type { Finding, Snapshot } from '../../model/snapshot';
-import { isCycle, lookupOf, shortTidLabel, someOf, verdictOf, visible } from '../../report/words';
+import { isCycle, lookupOf, shortTidLabel, someOf, verdictOf, visible } from '../../model/labels';
 
 const NAMED_THREADS = 3;
 

@@ -1,7 +1,7 @@
 import type { Address } from '../../model/address';
 import { ownerOf } from '../../model/lock';
 import type { Finding, Snapshot, Thread, Wait } from '../../model/snapshot';
-import { isCycle, lookupOf, threadsOf, waitVerb, type Lookup } from '../words';
+import { isCycle, lookupOf, threadsOf, waitVerb, type Lookup } from '../../model/labels';
 import { foldThreads, type ThreadGroup } from './fold';
 import type { Graph, GraphEdge, GraphNode, Role, Scope } from './graph';
 import { foldedLocksNode, lockNode, missingThreadNode, threadNode } from './nodes';

@@ -1,8 +1,8 @@
 // Decides which threads are drawn, and which of them share a node.
 import { ownerOf } from '../../model/lock';
 import type { Finding, Snapshot, Thread } from '../../model/snapshot';
-import { groupBy } from '../group-by';
-import { isCycle, lookupOf, siteOf, threadsOf, type Lookup } from '../words';
+import { groupBy } from '../../model/group-by';
+import { isCycle, lookupOf, siteOf, threadsOf, type Lookup } from '../../model/labels';
 import type { Role, Scope } from './graph';
 
 const LONGEST_WHOLE_CYCLE = 12;

@@ -1,4 +1,4 @@
-import { counted, type SourcePlace } from '../words';
+import { counted, type SourcePlace } from '../../model/labels';
 
 /** `cycle`: part of a cycle. `finding`: part of another finding. `behind`: only stuck behind one. */
 export type Role = 'cycle' | 'finding' | 'behind' | 'other';

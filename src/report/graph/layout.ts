@@ -1,5 +1,5 @@
 import { Graph as DagreGraph, layout as runDagre } from '@dagrejs/dagre';
-import { groupBy } from '../group-by';
+import { groupBy } from '../../model/group-by';
 import type { Graph, GraphEdge, GraphNode } from './graph';
 
 export interface Point {

@@ -2,7 +2,7 @@
 import type { Address } from '../../model/address';
 import { ownerOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
-import * as words from '../words';
+import * as words from '../../model/labels';
 import type { ThreadGroup } from './fold';
 import type { GraphNode, Role } from './graph';
 

@@ -9,7 +9,7 @@ import {
   verdictOf,
   visible,
   type Lookup,
-} from '../words';
+} from '../../model/labels';
 import { indented, joinLines, section, styled, wrapped, type Line, type Style } from './lines';
 import { lockLines } from './locks';
 import { SOURCES_HEADING } from './places';

@@ -1,7 +1,7 @@
 import { distance } from '../../model/address';
 import type { Lock } from '../../model/lock';
-import { groupBy } from '../group-by';
-import { groupLocks, kindLabel, lockLabel, lockNotes, lockSummary, someOf, type Lookup } from '../words';
+import { groupBy } from '../../model/group-by';
+import { groupLocks, kindLabel, lockLabel, lockNotes, lockSummary, someOf, type Lookup } from '../../model/labels';
 import { indented, omission, styled, wrapped, type Line } from './lines';
 
 const MAX_ROWS = 24;

@@ -1,6 +1,6 @@
 // A text dump names places briefly (`bank.c:14`) and lists the files' full paths once, in its last section.
 import type { Frame } from '../../model/snapshot';
-import { sourceOf, visible, type SourcePlace } from '../words';
+import { sourceOf, visible, type SourcePlace } from '../../model/labels';
 
 export const SOURCES_HEADING = 'Sources';
 

@@ -1,6 +1,6 @@
-import { isRuntime } from '../../analyse/code';
+import { isRuntime } from '../../analysis/call-site';
 import type { Frame, Thread } from '../../model/snapshot';
-import { counted, frameLabel, functionLabel, visible } from '../words';
+import { counted, frameLabel, functionLabel, visible } from '../../model/labels';
 import { omission, styled, type Line } from './lines';
 import type { PlaceNames } from './places';
 

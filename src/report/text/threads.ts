@@ -1,6 +1,6 @@
 import type { Frame, Snapshot, Thread } from '../../model/snapshot';
-import { groupBy } from '../group-by';
-import { holdsSummary, lookupOf, someOf, threadLabel, waitSummary, type Lookup } from '../words';
+import { groupBy } from '../../model/group-by';
+import { holdsSummary, lookupOf, someOf, threadLabel, waitSummary, type Lookup } from '../../model/labels';
 import { indented, omission, styled, wrapped, type Line } from './lines';
 import { PlaceNames } from './places';
 import { calleeOf, callerLines, frameSpans } from './stack';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Traffic } from '../../../src/capture/dap/traffic';
+import { Traffic } from '../../../src/sources/dap/tracker';
 import { until } from '../../editor/harness/until';
 import { bareGdb, shellScript } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';

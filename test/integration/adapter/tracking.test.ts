@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
-import { AGENT_REQUEST } from '../../../src/capture/dap/link';
+import { AGENT_REQUEST } from '../../../src/sources/dap/link';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { until } from '../../editor/harness/until';
 import { compile } from '../../support/programs';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import assert from 'node:assert/strict';
-import layouts from '../../../src/decode/layouts.json';
-import { decodeLock } from '../../../src/decode/lock';
-import { platformOf, type Layout, type PlatformFacts } from '../../../src/decode/platform';
+import layouts from '../../../src/abi/layouts.json';
+import { decodeLock } from '../../../src/abi/lock';
+import { platformOf, type Layout, type PlatformFacts } from '../../../src/abi/platform';
 import type { DeclaredKind, Lock } from '../../../src/model/lock';
-import { lockSummary, threadLabel } from '../../../src/report/words';
+import { lockSummary, threadLabel } from '../../../src/model/labels';
 import { inGdb } from '../../support/in-gdb';
 
 const KINDS: DeclaredKind[] = ['mutex', 'cond', 'rwlock', 'semaphore', 'barrier', 'once', 'spinlock'];
@@ -39,7 +39,7 @@ function bytesOf(words: number[], { byteOrder }: PlatformFacts): Buffer {
 const SCRIPT = `
   from lockscope.decode import decode_lock
   from lockscope.decode.platform import Platform
-  from lockscope.printers.words import lock_summary, thread_label
+  from lockscope.printers.labels import lock_summary, thread_label
   thread = given["thread"]
   label = lambda tid: thread_label(**thread) if tid == thread["tid"] else "unknown thread %d" % tid
   result = []
@@ -76,7 +76,7 @@ describe("the printers' decoders", () => {
 
   it('name a thread as TypeScript does', () => {
     const threads = [THREAD, { tid: 2, name: null }, { tid: 3, name: '\u061c\u200e\u2028\u2066\x7f<b>$(x)' }];
-    const script = 'from lockscope.printers.words import thread_label\nresult = [thread_label(**it) for it in given]';
+    const script = 'from lockscope.printers.labels import thread_label\nresult = [thread_label(**it) for it in given]';
     assert.deepEqual(inGdb(['gdb'], script, threads), threads.map(threadLabel));
   });
 });

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Located } from '../../../src/capture/agent';
+import type { Located } from '../../../src/sources/protocol';
 import { attachedTo, inGdb } from '../../support/in-gdb';
 import { compile, stage, withStaged, type Staged } from '../../support/programs';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Snapshot } from '../../../src/model/snapshot';
-import { lockSummary, lookupOf } from '../../../src/report/words';
+import { lockSummary, lookupOf } from '../../../src/model/labels';
 import { dumpJson } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
 import { attachedTo, BUNDLE, connectedTo, inGdb, onCoreOf, type GdbCommand } from '../../support/in-gdb';

@@ -3,7 +3,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, readFileSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { checkProcess } from '../../../src/capture/proc/check';
+import { checkProcess } from '../../../src/inspect/check';
 import { eventually, until } from '../../editor/harness/until';
 import { scratchFolder } from '../../support/paths';
 import { compile, stage, withStaged } from '../../support/programs';

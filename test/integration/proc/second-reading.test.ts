@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import { analyse } from '../../../src/analyse/analyse';
-import { collect } from '../../../src/capture/collect';
-import { checkProcess } from '../../../src/capture/proc/check';
-import { confirmFindings } from '../../../src/capture/proc/confirm';
-import { ProcessReader } from '../../../src/capture/proc/reader';
-import { ProcSource } from '../../../src/capture/proc/source';
-import type { Task } from '../../../src/capture/proc/tasks';
+import { analyse } from '../../../src/analysis/analyse';
+import { collect } from '../../../src/inspect/collect';
+import { checkProcess } from '../../../src/inspect/check';
+import { confirmFindings } from '../../../src/inspect/confirm';
+import { ProcessReader } from '../../../src/inspect/process-reader';
+import { ProcSource } from '../../../src/sources/proc/source';
+import type { Task } from '../../../src/linux/proc/tasks';
 import { until } from '../../editor/harness/until';
 import { compile, withStaged } from '../../support/programs';
 import { statusOf, untilAsleepInFutex, withScene } from './support';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { checkProcess } from '../../../src/capture/proc/check';
+import { checkProcess } from '../../../src/inspect/check';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { eventually } from '../../editor/harness/until';
 import { compile, withStaged, type Staged } from '../../support/programs';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { watchProcess, type Watch, type WatchOptions } from '../../../src/capture/proc/watch';
+import { watchProcess, type Watch, type WatchOptions } from '../../../src/inspect/watch';
 import { until } from '../../editor/harness/until';
 import { scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';

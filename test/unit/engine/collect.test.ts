@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import { analyse } from '../../../src/analyse/analyse';
-import { agentSource } from '../../../src/capture/agent';
-import { collect } from '../../../src/capture/collect';
+import { analyse } from '../../../src/analysis/analyse';
+import { agentSource } from '../../../src/sources/protocol';
+import { collect } from '../../../src/inspect/collect';
 import { recording } from '../../support/recordings';
 
 /** An agent that answers from a recording, and `discover` in the given way. */

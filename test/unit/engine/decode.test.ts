@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import layouts from '../../../src/decode/layouts.json';
-import { decodeLock } from '../../../src/decode/lock';
-import { platformOf, type Layout, type PlatformFacts } from '../../../src/decode/platform';
+import layouts from '../../../src/abi/layouts.json';
+import { decodeLock } from '../../../src/abi/lock';
+import { platformOf, type Layout, type PlatformFacts } from '../../../src/abi/platform';
 import type { DeclaredKind } from '../../../src/model/lock';
 import { assertValidDump } from '../../support/schema';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { findingsIn, type Scene } from '../../../src/analyse/findings';
-import { cyclesIn } from '../../../src/analyse/graph';
+import { findingsIn, type Scene } from '../../../src/analysis/findings';
+import { cyclesIn } from '../../../src/analysis/wait-graph';
 import { toAddress } from '../../../src/model/address';
 
 interface Edge {

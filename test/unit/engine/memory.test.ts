@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Memory } from '../../../src/analyse/memory';
+import { Memory } from '../../../src/analysis/memory';
 
 describe('Captured memory', () => {
   it('asks for neighbouring locks in one range, and never across a page', () => {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { analyse } from '../../../src/analyse/analyse';
+import { analyse } from '../../../src/analysis/analyse';
 import type { Capture } from '../../../src/model/capture';
 import { assertExplains, HANGS } from '../../support/hangs';
 import { NamedDump } from '../../support/named';

@@ -4,11 +4,11 @@ import { noteText } from '../../../src/extension/source/note-text';
 import { NO_FILTER, type Filter } from '../../../src/extension/views/filter';
 import { locksView } from '../../../src/extension/views/locks';
 import { paged, type Row } from '../../../src/extension/views/row';
-import { Scene } from '../../../src/extension/views/scene';
+import { Scene } from '../../../src/extension/views/view-model';
 import { threadsView } from '../../../src/extension/views/threads';
 import type { Lock } from '../../../src/model/lock';
 import type { Snapshot, Thread } from '../../../src/model/snapshot';
-import { lookupOf } from '../../../src/report/words';
+import { lookupOf } from '../../../src/model/labels';
 
 function mutex(address: string, name: string, owner: number | null = null, waiters: number[] = []) {
   return { kind: 'mutex', address, name, owner, waiters, state: owner ? 'locked' : 'unlocked' } as Lock;

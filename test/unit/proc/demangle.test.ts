@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { demangle } from '../../../src/capture/proc/demangle';
+import { demangle } from '../../../src/linux/elf/demangle';
 
 describe('the name behind a symbol', () => {
   const names = {

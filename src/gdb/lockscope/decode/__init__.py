@@ -1,4 +1,4 @@
-"""Turns a lock's bytes into its state. This mirrors src/decode, and a test holds the two to the same answers."""
+"""Turns a lock's bytes into its state. This mirrors src/abi, and a test holds the two to the same answers."""
 from __future__ import annotations
 
 from typing import Callable

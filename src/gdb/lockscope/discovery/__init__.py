@@ -11,7 +11,7 @@ from .budget import Budget
 from .evidence import CERTAIN, Evidence
 from .found import GLOBAL, Found
 from .heap import Heap
-from .knowledge import Knowledge, knowledge_within
+from .program_cache import Knowledge, knowledge_within
 from .runtime import path_of
 from .statics import Variable
 from .symbol_table import display_name
@@ -20,7 +20,7 @@ from .walk import Route, Walk
 
 
 def discover(request: dict[str, Any]) -> dict[str, Any]:
-    """Answers a DiscoveryRequest of src/capture/source.ts."""
+    """Answers a DiscoveryRequest of src/sources/source.ts."""
     budget = Budget(request["limits"])
     known = knowledge_within(budget)
     waiters = {int(lock["address"], 16): lock["threads"] for lock in request["wanted"]}

@@ -4,7 +4,7 @@ from __future__ import annotations
 from .allocations import room_at, room_of_new_array
 from .heap import Heap
 from .sections import Sections
-from .shapes import Shape
+from .type_layouts import Shape
 
 # How far a path can be believed:
 CERTAIN = 0  # A variable holds what its type says.

@@ -8,7 +8,7 @@ import gdb
 from .evidence import CERTAIN, DOUBTFUL
 from .found import LOCAL, OBSCURE
 from .runtime import is_users
-from .shapes import Shape, Shapes
+from .type_layouts import Shape, Shapes
 from .statics import Statics, Variable, function_of
 from .walk import Route
 

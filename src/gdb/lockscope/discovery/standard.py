@@ -8,7 +8,7 @@ import gdb
 from ..locktypes import data_members, pointer_size
 from .heap import Heap
 from .paths import element, extend
-from .shapes import Link, Shape, Shapes, Target, linking
+from .type_layouts import Link, Shape, Shapes, Target, linking
 
 
 def _member(type_: gdb.Type, name: str) -> tuple[int, gdb.Type]:

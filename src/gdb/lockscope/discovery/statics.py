@@ -6,7 +6,7 @@ import gdb
 from ..locktypes import place_of
 from .paths import as_written, function_name
 from .runtime import is_users, path_of
-from .shapes import Shape, Shapes
+from .type_layouts import Shape, Shapes
 
 
 class Variable:

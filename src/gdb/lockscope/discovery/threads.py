@@ -12,7 +12,7 @@ from .evidence import CERTAIN, UNSURE
 from .found import COMMON_LOCAL, THREAD_LOCAL, Found
 from .heap import Heap
 from .places import Local, frames
-from .shapes import Shape
+from .type_layouts import Shape
 from .statics import Variable
 from .walk import Route, Walk
 

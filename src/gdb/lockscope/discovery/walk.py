@@ -9,7 +9,7 @@ from .evidence import DOUBTFUL, LIKELY, UNSURE, Evidence
 from .found import LOCAL, OBSCURE, Found, Rank
 from .heap import Heap
 from .paths import element, extend
-from .shapes import Link, Pointer, Shape, Target
+from .type_layouts import Link, Pointer, Shape, Target
 
 # Longer arrays are listed last, so that they cannot crowd out the program's other locks.
 _SHORT_ARRAY = 64

@@ -10,7 +10,7 @@ from typing import Any
 import gdb
 
 from ..locktypes import LOCKS, OTHERS, REFERENCES, lock_kind
-from . import sleepers
+from . import futex_waiters
 
 # gdb chooses a printer by type alone. An array whose first index is this number is a value that we made.
 MARK = 0x10C5
@@ -90,4 +90,4 @@ def install() -> None:
     _put_first()
     gdb.events.new_objfile.connect(_put_first)
     _Expand("lockscope")
-    sleepers.follow_stops()
+    futex_waiters.follow_stops()

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from ..decode import decode_lock
 from ..decode.attributes import ATTRIBUTE_DECODERS
 from ..decode.platform import State, current_platform
-from .scene import current_scene, thread_struct
-from .words import attribute_summary, counted, lock_summary
+from .thread_index import current_scene, thread_struct
+from .labels import attribute_summary, counted, lock_summary
 
 _MOST_WAITERS_NAMED = 8
 

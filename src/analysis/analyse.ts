@@ -1,0 +1,109 @@
+import type { Address } from '../model/address';
+import type { Capture, CapturedFrame, CapturedTarget } from '../model/capture';
+import { ownerOf, type Lock } from '../model/lock';
+import { FORMAT_VERSION, type Frame, type Snapshot, type Target, type Thread, type Wait } from '../model/snapshot';
+import { siteOf } from './call-site';
+import { findingsIn } from './findings';
+import { Memory } from './memory';
+import { Process } from './process';
+import { survey, type Survey } from './locks-and-waits';
+import type { FoundWait } from './waits/futex-waiter';
+import { warningsAbout } from './warnings';
+
+/** With more threads than this, a list of possible readers says nothing. */
+const MOST_POSSIBLE_READERS = 64;
+
+export function analyse(capture: Capture): Snapshot {
+  const process = new Process(capture, new Memory(capture.memory));
+  const surveyed = survey(process);
+  const { ids, waits, locks } = surveyed;
+  const threads = threadsOf(process, surveyed);
+
+  const holders = new Map<Address, number>();
+  const unmatched = new Set<Address>();
+  for (const lock of locks.values()) {
+    const owner = ownerOf(lock);
+    const holder = owner === null ? undefined : ids.byRecordedId(owner);
+    if ('owner' in lock && holder !== undefined) lock.owner = holder;
+    if (owner === null || lock.state === 'owner-died') continue;
+    if (holder === undefined) unmatched.add(lock.address);
+    else holders.set(lock.address, holder);
+  }
+  for (const [address, holder] of holders) threads.get(holder)?.holds.push(address);
+  markAmbiguousNames(locks.values());
+  for (const lock of locks.values()) addWhatWaitersShow(lock, threads, waits.byThread);
+
+  // One owner that matches a thread shows that the ids in the locks are the ones that the debugger reports.
+  const ownersKnown = capture.allThreads && (ids.confirmed || holders.size > 0);
+  const ownerless = ownersKnown ? unmatched : new Set<Address>();
+  const { allThreads } = capture;
+  const doubtful = ownersKnown ? [] : [...unmatched].flatMap((address) => locks.get(address) ?? []);
+  return {
+    formatVersion: FORMAT_VERSION,
+    target: publicTarget(capture.target),
+    threads: [...threads.values()],
+    locks: [...locks.values()],
+    findings: findingsIn({ threads, locks, waits: waits.byThread, holders, ownerless, allThreads }),
+    warnings: [...new Set([...capture.warnings, ...warningsAbout(process, surveyed, doubtful)])],
+  };
+}
+
+function publicTarget({ pid, program, arch, libc, libcVersion, source }: CapturedTarget): Target {
+  return { pid, program, arch, libc, libcVersion, source };
+}
+
+function publicFrame(captured: CapturedFrame): Frame {
+  const frame = { ...captured };
+  delete frame.callee;
+  return frame;
+}
+
+function publicWait({ match, timed }: FoundWait): Wait {
+  return match.kind === 'join'
+    ? { kind: 'join', thread: match.thread, timed }
+    : { kind: match.kind, lock: match.lock, timed };
+}
+
+function threadsOf({ capture }: Process, { ids, waits }: Survey): Map<number, Thread> {
+  const stacks = capture.stacks.map((frames) => ({
+    frames: frames.map(publicFrame),
+    site: siteOf(frames, capture.target),
+  }));
+  return new Map(
+    capture.threads.map(({ tid, name, stack }): [number, Thread] => {
+      const [wait, innerTid] = [waits.byThread.get(tid), ids.innerId(tid)];
+      const { frames, site } = stacks[stack] ?? { frames: [], site: null };
+      const inner = innerTid === tid ? {} : { innerTid };
+      return [tid, { tid, ...inner, name, holds: [], wait: wait ? publicWait(wait) : null, frames, site }];
+    }),
+  );
+}
+
+function markAmbiguousNames(locks: Iterable<Lock>): void {
+  const firstNamed = new Map<string, Lock>();
+  for (const lock of locks) {
+    if (lock.name === null) continue;
+    const first = firstNamed.get(lock.name);
+    if (first) first.ambiguousName = lock.ambiguousName = true;
+    else firstNamed.set(lock.name, lock);
+  }
+}
+
+/** Fills in what a lock's bytes leave out and its waiters show. */
+function addWhatWaitersShow(lock: Lock, threads: Map<number, Thread>, waits: Map<number, FoundWait>): void {
+  if (lock.waiters.length === 0) return;
+  const count = (kind: string): number => lock.waiters.filter((tid) => waits.get(tid)?.match.kind === kind).length;
+  if (lock.kind === 'barrier' && lock.state === 'waiting') lock.arrived ??= count('barrier');
+  if (lock.kind === 'cond' && lock.state === 'waiting') lock.waiterCount ??= count('cond');
+  // Every sleeping waiter is counted, so this condvar was wiped or initialised again under them.
+  if (lock.kind === 'cond' && lock.waiterCount === 0 && count('cond') > 0 && lock.state === 'idle')
+    lock.state = 'invalid';
+  if (lock.kind === 'rwlock' && lock.state !== 'invalid') {
+    if (!lock.shared) {
+      lock.queuedReaders ??= count('rwlock-read');
+      lock.queuedWriters ??= count('rwlock-write');
+    }
+    if (lock.state === 'read-locked' && threads.size <= MOST_POSSIBLE_READERS)
+      lock.possibleReaders = [...threads.keys()];
+  }
+}

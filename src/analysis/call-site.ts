@@ -1,0 +1,96 @@
+import platforms from '../abi/platforms.json';
+import type { CapturedFrame, CapturedTarget } from '../model/capture';
+import type { LockWaitKind } from '../model/snapshot';
+
+// Whose code a frame is, and what the names on a stack say that a thread is doing.
+
+const LIBC_MODULE = new RegExp(platforms.libcModules);
+const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|c\+\+|c\+\+abi|gcc_s|dl|rt|m|[atl]san)[-.]|\[vdso\]|linux-(vdso|gate))/;
+const SYSTEM_SOURCE =
+  /^\/usr\/(lib\/gcc|lib\/llvm[^/]*|include|[^/]+\/include)\/|\/include\/c\+\+\/|\/(sysdeps|nptl)\//;
+const RUNTIME_FUNCTION = /^(__|_IO_|_dl_|_L_|(\w+ )?(std|__gnu_cxx)::|pthread_|sem_|mtx_|cnd_|thrd_)/;
+
+/** Where a statically linked libc sleeps. A user's own function is unlikely to have one of these names. */
+const LIBC_SLEEPER =
+  /^(_+(GI_+)?(lll_|futex_|pthread_|new_sem_|old_sem_|(internal_)?syscall_c|cp_|timedwait|wait$|lock$|lockfile$)|pthread_|sem_|do_futex_wait)/;
+/** Stubs that only make the system call for their caller. */
+const SYSCALL_STUB = /^(__kernel_vsyscall|_dl_sysinfo_int80|__libc_do_syscall|__vsyscall6?)$/;
+
+export type Family = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'stdio' | 'sleep';
+
+const FAMILIES: [Family, RegExp][] = [
+  ['mutex', /^(pthread_mutex_(timed|clock)?lock|mtx_(timed)?lock)/],
+  ['cond', /^(pthread_cond_(timed|clock)?wait|cnd_(timed)?wait)/],
+  ['cond-drain', /^(pthread_cond|cnd)_(destroy|signal|broadcast)/],
+  ['rwlock-read', /^pthread_rwlock_(timed|clock)?rdlock/],
+  ['rwlock-write', /^pthread_rwlock_(timed|clock)?wrlock/],
+  ['semaphore', /^(new_)?sem_(timed|clock)?wait/],
+  ['barrier', /^pthread_barrier_wait/],
+  ['once', /^(pthread|call)_once/],
+  ['spinlock', /^pthread_spin_lock/],
+  ['join', /^(pthread_(timed|clock)?join|thrd_join)/],
+  ['malloc', /^(libc_|int_)?(malloc|calloc|realloc|c?free|memalign|posix_memalign|aligned_alloc)(_|$)|^arena_get/],
+  ['stdio', /^(IO_|flockfile|lockfile|f?puts|f?putc|v?f?printf|fwrite|fflush|fread|f?getc|fgets|fclose)/],
+  ['sleep', /^(p?poll|(clock_)?nanosleep|u?sleep)/],
+];
+
+function familyOf(name: string | undefined): Family | undefined {
+  const bare = name?.replace(/^_*(GI_+)?/, '');
+  return bare ? FAMILIES.find(([, pattern]) => pattern.test(bare))?.[0] : undefined;
+}
+
+function isLibcModule(frame: CapturedFrame): boolean {
+  return LIBC_MODULE.test(frame.module ?? '');
+}
+
+/** libc, libstdc++, the loader or a system header, as opposed to the program and its other libraries. */
+export function isRuntime(frame: CapturedFrame): boolean {
+  if (frame.signal || isLibcModule(frame) || RUNTIME_MODULE.test(frame.module ?? '')) return true;
+  if (frame.file && [frame.file, frame.path].some((file) => SYSTEM_SOURCE.test(file ?? ''))) return true;
+  return RUNTIME_FUNCTION.test(frame.function ?? '') && !frame.file;
+}
+
+/** The innermost frame of the user's own code: one with a source line, if there is any. */
+export function siteOf(frames: CapturedFrame[], target: CapturedTarget): number | null {
+  const withSource = frames.findIndex((frame) => frame.file && !isRuntime(frame));
+  if (withSource >= 0) return withSource;
+  const isKnownOwn = (frame: CapturedFrame): boolean =>
+    frame.module !== undefined && !isRuntime(frame) && !target.staticLibc;
+  const index = frames.findIndex(isKnownOwn);
+  return index >= 0 ? index : null;
+}
+
+export interface CallSite {
+  /** Who makes the system call: libc for itself, other code (also through libc's `syscall`), or code without a name. */
+  maker: 'libc' | 'other' | 'unnamed';
+  /** The function that makes it. */
+  sleeper: CapturedFrame | undefined;
+  /** The innermost libc function on the stack whose purpose is known. */
+  family: Family | undefined;
+}
+
+export function callSiteOf(frames: CapturedFrame[], target: CapturedTarget): CallSite {
+  const isStub = (frame: CapturedFrame): boolean =>
+    SYSCALL_STUB.test(frame.function ?? '') || frame.module === '[vdso]';
+  const from = frames.length > 1 && frames[0] && isStub(frames[0]) ? 1 : 0;
+  let last = from;
+  // Inlined frames share their pc with the function that holds them.
+  while (frames[last + 1] && frames[last + 1]?.pc === frames[from]?.pc) last++;
+  const sleeper = frames[last];
+
+  let family: Family | undefined;
+  for (const frame of frames) {
+    if (frame.signal) break;
+    const inLibc = target.staticLibc ? !frame.file || isRuntime(frame) : isLibcModule(frame) || isStub(frame);
+    family = familyOf(frame.callee) ?? (inLibc ? familyOf(frame.function) : undefined);
+    if (family || (!inLibc && !(target.libcUnnamed && !frame.module))) break;
+  }
+  return { maker: makerOf(sleeper, target), sleeper, family };
+}
+
+function makerOf(sleeper: CapturedFrame | undefined, target: CapturedTarget): CallSite['maker'] {
+  if (!sleeper || /^_*(GI_+)?syscall$/.test(sleeper.function ?? '')) return 'other';
+  if (target.staticLibc) return !sleeper.function ? 'unnamed' : LIBC_SLEEPER.test(sleeper.function) ? 'libc' : 'other';
+  if (target.libcUnnamed) return isLibcModule(sleeper) || !sleeper.module ? 'unnamed' : 'other';
+  return isLibcModule(sleeper) ? 'libc' : 'other';
+}

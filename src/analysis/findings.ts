@@ -1,0 +1,96 @@
+import type { Address } from '../model/address';
+import { ownerOf, type Lock } from '../model/lock';
+import type { Finding, Thread } from '../model/snapshot';
+import { explain } from './explain';
+import { cyclesIn, threadsBehind, type WaitGraph } from './wait-graph';
+import type { FoundWait } from './waits/futex-waiter';
+
+export interface Scene {
+  threads: ReadonlyMap<number, Thread>;
+  locks: ReadonlyMap<Address, Lock>;
+  waits: ReadonlyMap<number, FoundWait>;
+  /** The held locks whose owner is known not to be among the process's threads. */
+  ownerless: ReadonlySet<Address>;
+  /** The thread that holds each lock, where it exists. */
+  holders: ReadonlyMap<Address, number>;
+  allThreads: boolean;
+}
+
+type Bare = Omit<Finding, 'message'>;
+
+export function findingsIn(scene: Scene): Finding[] {
+  const graph = graphOf(scene);
+  const isTimed = (tid: number): boolean => scene.threads.get(tid)?.wait?.timed ?? false;
+  // A thread with a timeout is held up, but not stuck.
+  const behind = threadsBehind(new Map([...graph].filter(([tid]) => !isTimed(tid))));
+
+  const cycles = cyclesIn(graph).map((threads): Bare => {
+    const kind = threads.some(isTimed) ? 'timed-cycle' : 'deadlock';
+    return { kind, threads, locks: locksWantedBy(scene, threads) };
+  });
+  const hopeless = [...scene.locks.values()].flatMap((lock): Bare[] => {
+    const kind = lock.waiters.length > 0 && faultOf(scene, lock);
+    return kind ? [{ kind, threads: lock.waiters, locks: [lock.address] }] : [];
+  });
+  const found = [
+    ...cycles.filter(({ kind }) => kind === 'deadlock'),
+    ...hopeless,
+    ...cycles.filter(({ kind }) => kind === 'timed-cycle'),
+  ].map((finding): Bare => ({ ...finding, behind: behind(finding.threads) }));
+
+  if (found.length === 0 && isAllBlocked(scene)) {
+    const threads = [...scene.threads.keys()];
+    found.push({ kind: 'all-blocked', threads, locks: [...new Set(locksWantedBy(scene, threads))] });
+  }
+  return found.map((finding) => ({ ...finding, message: explain(finding, scene) }));
+}
+
+function graphOf({ threads, holders }: Scene): WaitGraph {
+  const graph = new Map<number, number>();
+  for (const { tid, wait } of threads.values()) {
+    // A raw futex is no claim on a lock, even when it has a lock's address.
+    const holder =
+      !wait || wait.kind === 'futex' ? undefined : wait.kind === 'join' ? wait.thread : holders.get(wait.lock);
+    if (holder !== undefined) graph.set(tid, holder);
+  }
+  return graph;
+}
+
+function locksWantedBy({ threads }: Scene, tids: number[]): Address[] {
+  return tids.flatMap((tid) => {
+    const wait = threads.get(tid)?.wait;
+    return wait && wait.kind !== 'join' ? wait.lock : [];
+  });
+}
+
+function faultOf(scene: Scene, lock: Lock): 'abandoned' | 'invalid-lock' | undefined {
+  const waits = lock.waiters.flatMap((tid) => scene.waits.get(tid) ?? []).filter(({ match }) => match.kind !== 'futex');
+  if (waits.length === 0) return undefined;
+  if (lock.kind === 'cond' && lock.state === 'destroyed') {
+    // Destroying a condvar right after a broadcast is correct, and waits for the woken threads to leave.
+    const unsignalled = lock.groups?.some((group) => group.unsignalled > 0) ?? true;
+    return unsignalled && waits.some(({ match, settled }) => match.kind === 'cond' && settled)
+      ? 'invalid-lock'
+      : undefined;
+  }
+  if (lock.state === 'invalid' || lock.state === 'destroyed') return 'invalid-lock';
+  if (waits.some(({ match, settled }) => match.kind === 'libc' && match.ownerEnded && settled)) return 'abandoned';
+  const isPrivate = !('shared' in lock) || lock.shared === false;
+  return ownerOf(lock) !== null && isPrivate && scene.ownerless.has(lock.address) ? 'abandoned' : undefined;
+}
+
+function isAllBlocked({ threads, waits, locks, allThreads }: Scene): boolean {
+  const isStuck = (tid: number): boolean => {
+    const wait = waits.get(tid);
+    if (!wait || wait.timed) return false;
+    if (wait.match.kind === 'join') return wait.settled;
+    return !wait.shared && (wait.settled || hasNoSignalFor(locks.get(wait.match.lock), wait));
+  };
+  return allThreads && threads.size > 0 && [...threads.keys()].every(isStuck);
+}
+
+/** A condvar's futex word also changes when another waiter is signalled. */
+function hasNoSignalFor(lock: Lock | undefined, { match }: FoundWait): boolean {
+  if (match.kind !== 'cond' || lock?.kind !== 'cond' || !lock.groups) return false;
+  return lock.groups.reduce((sum, group) => sum + group.unsignalled, 0) === lock.waiterCount;
+}

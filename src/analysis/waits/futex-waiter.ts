@@ -1,0 +1,95 @@
+import { decodeLock, isValid } from '../../abi/lock';
+import type { Layout } from '../../abi/platform';
+import { offsetOf, type Struct } from '../../abi/struct';
+import { plus, type Address } from '../../model/address';
+import type { CapturedThread } from '../../model/capture';
+import type { DeclaredKind, LibcLockRole } from '../../model/lock';
+import type { LockWaitKind } from '../../model/snapshot';
+import type { CallSite } from '../call-site';
+import type { FutexCall } from './futex-call';
+import type { Process } from '../process';
+import type { ThreadIds } from '../thread-ids';
+
+/** A thread that sleeps in futex, with all the evidence on what it waits for. */
+export interface Sleeper extends CallSite, FutexCall {
+  address: Address;
+  process: Process;
+  ids: ThreadIds;
+  thread: CapturedThread;
+}
+
+export interface LockMatch {
+  kind: LockWaitKind;
+  lock: Address;
+  /** The layout that the wait proves, where several were possible. */
+  layout?: Layout;
+  /** The mutex that a condvar's waiter has released. */
+  mutex?: Address;
+  role?: LibcLockRole;
+  /** The lock names its owner by `pthread_t`, and that thread has ended, taking its id with it. */
+  ownerEnded?: boolean;
+}
+
+export type Match = LockMatch | { kind: 'join'; thread: number };
+export type Matcher = (sleeper: Sleeper) => Match | undefined;
+
+export interface FoundWait {
+  match: Match;
+  timed: boolean;
+  /** Other processes can end the wait. */
+  shared: boolean;
+  /** The thread would go back to sleep. One that was woken while the others were being stopped would not. */
+  settled: boolean;
+  /** libc sleeps on a word of its own stack frame, as it does when the kernel refuses a wait. */
+  parked?: boolean;
+}
+
+export interface Candidate {
+  lock: Address;
+  layout: Layout;
+  struct: Struct;
+  valid: boolean;
+}
+
+/** The locks that the futex word would belong to, were it their `field`: one for each layout that has that field. */
+export function around({ process, address }: Sleeper, kind: DeclaredKind, field: string): Candidate[] {
+  return process.platform.layouts(kind).flatMap((layout) => {
+    const lock = layout.fields[field] ? plus(address, -offsetOf(layout, field)) : undefined;
+    return (lock && candidateAt(process, kind, layout, lock)) ?? [];
+  });
+}
+
+export function candidateAt(
+  process: Process,
+  kind: DeclaredKind,
+  layout: Layout,
+  lock: Address,
+): Candidate | undefined {
+  const [bytes, struct] = [process.memory.read(lock, layout.size), process.struct(layout, lock)];
+  const decoded = bytes && decodeLock(kind, bytes, process.platform, [layout]);
+  return struct && decoded && { lock, layout, struct, valid: isValid(decoded) };
+}
+
+export function isDeclared({ process }: Sleeper, kind: DeclaredKind, lock: Address): boolean {
+  return process.declared.get(lock)?.kind === kind;
+}
+
+/** True unless the names on the stack say that the thread is doing something else. */
+export function mayBe({ family }: Sleeper, ...families: CallSite['family'][]): boolean {
+  return family === undefined || families.includes(family);
+}
+
+const SEARCHED_STACK = 768;
+
+export function stackWords({ process, thread }: Pick<Sleeper, 'process' | 'thread'>): Address[] {
+  return process.words(thread.registers.sp ?? '0x0', SEARCHED_STACK);
+}
+
+/** What might point to a lock that the call's arguments do not name, from the likeliest group to the least. */
+export function pointersNear({ process, thread }: Pick<Sleeper, 'process' | 'thread'>): Address[][] {
+  const { scratchRegisters = [], savedRegisters = [] } = process.platform.cpu ?? {};
+  const inRegisters = (names: string[]): Address[] => names.flatMap((name) => thread.registers[name] ?? []);
+  return [inRegisters(scratchRegisters), inRegisters(savedRegisters), stackWords({ process, thread })].map((words) =>
+    [...new Set(words)].filter((word) => word.length > '0xfff'.length && BigInt(word) % 4n === 0n),
+  );
+}

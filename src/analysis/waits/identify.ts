@@ -1,0 +1,136 @@
+import { distance, plus, type Address } from '../../model/address';
+import type { CapturedThread } from '../../model/capture';
+import { callSiteOf, type CallSite } from '../call-site';
+import { futexCallOf, type FutexCall } from './futex-call';
+import type { Process } from '../process';
+import type { ThreadIds } from '../thread-ids';
+import { matchGlibcBarrier, matchJoin, matchOnce, matchSemaphore } from './common';
+import { matchGlibcCond, matchGlibcCondDrain } from './glibc-cond';
+import { matchGlibcInternalLock, matchGlibcMutex } from './glibc-mutex';
+import { matchGlibcRwlock } from './glibc-rwlock';
+import { matchMuslBarrier, matchMuslCond, matchMuslMutex, matchMuslRwlock, matchMuslStream } from './musl';
+import { mayBe, pointersNear, type FoundWait, type Match, type Matcher, type Sleeper } from './futex-waiter';
+import { spinlockOf } from './spinning';
+
+/** Those with the strongest evidence come first. */
+const MATCHERS: Record<string, Matcher[] | undefined> = {
+  glibc: [
+    matchJoin,
+    matchGlibcCond,
+    matchGlibcMutex,
+    matchGlibcRwlock,
+    matchGlibcBarrier,
+    matchGlibcCondDrain,
+    matchGlibcInternalLock,
+    matchSemaphore,
+    matchOnce,
+  ],
+  musl: [
+    matchJoin,
+    matchMuslMutex,
+    matchSemaphore,
+    matchMuslRwlock,
+    matchMuslCond,
+    matchMuslBarrier,
+    matchMuslStream,
+    matchOnce,
+  ],
+};
+
+/** How glibc's `syscall` function goes on after the instruction on x86-64: `cmp $-4095,%rax`. */
+const GENERIC_SYSCALL_CHECK = '483d01f0ffff';
+const RED_ZONE = 128;
+const LIBC_FRAMES_SIZE = 384;
+/** Every offset at which some lock has a futex word. */
+const FUTEX_OFFSETS = [0, 4, 8, 12, 28, 32, 36, 40, 44];
+
+export interface Waits {
+  byThread: Map<number, FoundWait>;
+  /** Threads that sleep in futex on an address that could not be recovered. */
+  lost: number[];
+}
+
+export function identifyWaits(process: Process, ids: ThreadIds): Waits {
+  const sites = process.capture.stacks.map((frames) => callSiteOf(frames, process.target));
+  const known = new Map<string, FoundWait | undefined>();
+  const waits: Waits = { byThread: new Map(), lost: [] };
+  for (const thread of process.capture.threads) {
+    const site = sites[thread.stack];
+    const call = futexCallOf(process, thread);
+    if (!site) continue;
+    let wait: FoundWait | undefined;
+    if (!call) {
+      wait = spinlockOf(process, thread, site);
+    } else if (!call.address) {
+      wait = recover({ process, ids, thread }, site, call);
+      if (!wait && call.certain) waits.lost.push(thread.tid);
+    } else {
+      // Threads that make the same call from the same place wait for the same thing.
+      const key = [thread.stack, call.address, call.command, call.value, call.timed].join();
+      if (!known.has(key)) known.set(key, identify({ process, ids, thread, ...site, ...call, address: call.address }));
+      wait = known.get(key);
+    }
+    if (wait) waits.byThread.set(thread.tid, wait);
+  }
+  return waits;
+}
+
+function identify(sleeper: Sleeper): FoundWait | undefined {
+  const { process, thread, address, value, command, family, timed, shared } = sleeper;
+  const unchanged = process.uint32(address) === value;
+  // Sleeps and polls restart as timed futex waits do, with arguments that can look alike.
+  if (!sleeper.certain && (family === 'sleep' || (!unchanged && !family && command !== 'lock-pi'))) return undefined;
+
+  const match = isLibcWait(sleeper) ? firstMatch(sleeper) : undefined;
+  if (!match && !sleeper.certain && !unchanged) return undefined;
+  const settled = !!process.platform.cpu && (thread.syscall !== undefined || unchanged || command === 'lock-pi');
+  const parked = !match && isParked(sleeper);
+  return { match: match ?? { kind: 'futex', lock: address }, timed, shared, settled, ...(parked && { parked }) };
+}
+
+function isParked(sleeper: Sleeper): boolean {
+  const height = distance(sleeper.thread.registers.sp ?? '0x0', sleeper.address);
+  const inOwnFrame = height >= -RED_ZONE && height < LIBC_FRAMES_SIZE;
+  return sleeper.maker === 'libc' && sleeper.value === 0 && inOwnFrame && mayBe(sleeper, 'mutex', 'cond');
+}
+
+function isLibcWait({ process, thread, maker }: Sleeper): boolean {
+  if (maker !== 'unnamed') return maker === 'libc';
+  return !process.hasCode(thread.registers.pc ?? '0x0', GENERIC_SYSCALL_CHECK);
+}
+
+function firstMatch(sleeper: Sleeper): Match | undefined {
+  if (sleeper.process.platform.layouts('mutex').length === 0) return undefined;
+  for (const matcher of MATCHERS[sleeper.process.target.libc ?? ''] ?? []) {
+    const match = matcher(sleeper);
+    if (match) return match;
+  }
+  return undefined;
+}
+
+/** Finds an overwritten address again among the thread's other pointers, when exactly one of them fits. */
+function recover(
+  context: { process: Process; ids: ThreadIds; thread: CapturedThread },
+  site: CallSite,
+  call: FutexCall,
+): FoundWait | undefined {
+  const { process, ids } = context;
+  const joined = site.family === 'join' && call.shared ? ids.byRecordedId(call.value) : undefined;
+  if (joined) return { match: { kind: 'join', thread: joined }, timed: call.timed, shared: true, settled: true };
+
+  for (const pointers of pointersNear(context)) {
+    const addresses = new Set(pointers.flatMap((pointer) => FUTEX_OFFSETS.map((offset) => plus(pointer, offset))));
+    const fitting = new Map<Address | number, FoundWait>();
+    for (const address of addresses) {
+      if (process.uint32(address) !== call.value) continue;
+      // The name of the call would vouch for any address, so the bytes have to fit without it.
+      const wait = identify({ ...context, ...site, ...call, address, family: undefined });
+      if (!wait || wait.match.kind === 'futex' || (site.family && wait.match.kind !== site.family)) continue;
+      const { match } = wait;
+      if (match.kind === 'join') fitting.set(match.thread, wait);
+      else if (pointers.includes(address) || pointers.includes(match.lock)) fitting.set(match.lock, wait);
+    }
+    if (fitting.size > 0) return fitting.size === 1 ? [...fitting.values()][0] : undefined;
+  }
+  return undefined;
+}

@@ -1,0 +1,46 @@
+import type { Address } from '../../model/address';
+import type { Lock } from '../../model/lock';
+import type { Finding, Snapshot } from '../../model/snapshot';
+import { lockSummary, lookupOf, stateSummary, type Lookup } from '../../model/labels';
+
+export interface SessionMarks {
+  readonly pinned: readonly string[];
+  breaksOnChange(lock: Lock): boolean;
+}
+
+/** A snapshot with what the rows need to know about it. */
+export class Scene {
+  readonly lookup: Lookup;
+  readonly findingOfThread = new Map<number, Finding>();
+  readonly findingOfLock = new Map<Address, Finding>();
+  /** For each lock that changed since the stop before, how it was then. */
+  readonly changes = new Map<Address, string>();
+
+  constructor(
+    readonly snapshot: Snapshot,
+    previous?: Snapshot,
+    /** Absent for a dump, which can neither be watched nor stepped. */
+    readonly session?: SessionMarks,
+  ) {
+    this.lookup = lookupOf(snapshot);
+    for (const finding of snapshot.findings) {
+      for (const tid of finding.threads) this.findingOfThread.set(tid, finding);
+      for (const address of finding.locks) this.findingOfLock.set(address, finding);
+    }
+    if (previous) this.noteChanges(lookupOf(previous));
+  }
+
+  private noteChanges(before: Lookup): void {
+    for (const lock of this.snapshot.locks) {
+      const old = before.lock(lock.address);
+      if (old?.kind === lock.kind && stateOf(old) !== stateOf(lock)) {
+        this.changes.set(lock.address, lockSummary(old, before));
+      }
+    }
+  }
+}
+
+/** Goes by ids alone, since a thread that was renamed has changed no lock. */
+function stateOf(lock: Lock): string {
+  return `${stateSummary(lock, { thread: () => undefined })} ${lock.waiters.join()}`;
+}

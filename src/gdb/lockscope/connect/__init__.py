@@ -1,0 +1,51 @@
+"""Points a standalone gdb at a process, a core file or a remote stub, and lets go of it again."""
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import gdb
+
+from .commands import attempt, by_descriptor, quoted, run
+from .files import require_foreign_architecture
+from .remote import connect_remote
+
+
+def _attach(request: dict[str, Any]) -> list[str]:
+    if request["withoutMainThread"]:
+        from .stub import start_stub
+
+        run("target remote " + start_stub(request["pid"]))
+    else:
+        run("attach %d" % request["pid"])
+    return []
+
+
+def _open_core(request: dict[str, Any]) -> list[str]:
+    load = "core-file " + by_descriptor(request["core"])
+    try:
+        run(load)
+    finally:
+        if request["foreign"]:
+            require_foreign_architecture()
+    if len(gdb.selected_inferior().threads()) > request["threadCount"]:
+        # In a core that was made outside a PID namespace, libthread_db adds each thread again under its inner id.
+        run("set libthread-db-search-path /dev/null")
+        run(load)
+    # gdb finds libraries by the loader's list, which takes the program and memory that a truncated core lacks.
+    if not re.search(r"^0x", attempt("info sharedlibrary"), re.MULTILINE):
+        for library in request["placed"]:
+            attempt("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
+    return []
+
+
+def connect(request: dict[str, Any]) -> list[str]:
+    """Returns warnings."""
+    warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
+    attempt("remove-inferiors 2")
+    return warnings
+
+
+def release() -> None:
+    if gdb.selected_inferior().pid:
+        attempt("detach")

@@ -1,0 +1,72 @@
+import { Memory } from '../analysis/memory';
+import { Process } from '../analysis/process';
+import { survey, type Survey } from '../analysis/locks-and-waits';
+import type { Capture } from '../model/capture';
+import { DEFAULT_LIMITS, type Limits } from '../model/limits';
+import { withoutMovingThreads } from './moving-threads';
+import type { CaptureSource, DiscoveryRequest } from '../sources/source';
+
+export interface CollectOptions {
+  limits?: Limits;
+  signal?: AbortSignal;
+  onProgress?(phase: string): void;
+  /** Gets the capture as it is before discovery: enough for the verdict, but without names or idle locks. */
+  onVerdict?(capture: Capture): void;
+}
+
+/** Each round follows one more pointer. A well-formed process needs about three. */
+const MOST_ROUNDS = 12;
+const WAITERS_SEARCHED = 4;
+
+/** Asks a source for everything that `analyse` will look at. */
+export async function collect(source: CaptureSource, options: CollectOptions = {}): Promise<Capture> {
+  const { limits = DEFAULT_LIMITS, signal } = options;
+  const begin = (phase: string): void => {
+    signal?.throwIfAborted();
+    options.onProgress?.(phase);
+  };
+  begin('Reading threads');
+  let capture: Capture = { ...(await source.threads(limits)), declared: [], symbols: [], memory: [] };
+  const memory = new Memory();
+
+  // The analysis itself says what it needs: it is run until it misses nothing more.
+  const readWhatIsMissed = async (): Promise<Survey> => {
+    for (let round = 1; ; round++) {
+      const surveyed = survey(new Process(capture, memory));
+      const ranges = memory.takeRequests();
+      if (ranges.length === 0 || round === MOST_ROUNDS) return surveyed;
+      signal?.throwIfAborted();
+      const blocks = await source.read(ranges);
+      memory.add(blocks);
+      capture = { ...capture, memory: capture.memory.concat(blocks) };
+    }
+  };
+  begin('Reading locks');
+  const surveyed = await readWhatIsMissed();
+  options.onVerdict?.(await withoutMovingThreads(source, capture, limits));
+
+  begin('Finding names');
+  const found = await source.discover(discoveryRequest(capture, surveyed, limits));
+  signal?.throwIfAborted();
+  capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
+  await readWhatIsMissed();
+  return withoutMovingThreads(source, capture, limits);
+}
+
+function discoveryRequest({ threads, stacks }: Capture, { locks }: Survey, limits: Limits): DiscoveryRequest {
+  const debuggerIds = new Map(threads.map(({ tid, debuggerId }) => [tid, debuggerId]));
+  const groups = stacks.map((): number[] => []);
+  for (const { stack, debuggerId } of threads) if (debuggerId !== undefined) groups[stack]?.push(debuggerId);
+  const searched = (waiters: number[]): number[] =>
+    waiters.slice(0, WAITERS_SEARCHED).flatMap((tid) => debuggerIds.get(tid) ?? []);
+  // A condvar's waiters lead to its mutex as well.
+  const viaCond = new Map([...locks.values()].map((lock) => [lock.kind === 'cond' && lock.mutex, lock.waiters]));
+  return {
+    wanted: [...locks.values()].map(({ address, waiters }) => ({
+      address,
+      threads: searched(waiters.length > 0 ? waiters : (viaCond.get(address) ?? [])),
+    })),
+    stacks: groups.filter((group) => group.length > 0),
+    limits,
+  };
+}

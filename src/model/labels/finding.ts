@@ -1,0 +1,83 @@
+import { isCertainHang, type Finding, type FindingKind, type Snapshot, type Target } from '../snapshot';
+import { groupBy } from '../group-by';
+import { counted, visible } from './text';
+
+const NAMES: Record<FindingKind, string> = {
+  deadlock: 'Deadlock',
+  'timed-cycle': 'Cycle with a timeout',
+  abandoned: 'Abandoned lock',
+  'invalid-lock': 'Invalid lock',
+  'all-blocked': 'Possible hang',
+};
+
+/** `Deadlock`, `Abandoned lock`: short enough for a status bar. */
+export function findingName(finding: Finding): string {
+  return Object.hasOwn(NAMES, finding.kind) ? NAMES[finding.kind] : visible(finding.kind);
+}
+
+export function isCycle(finding: Finding): boolean {
+  return finding.kind === 'deadlock' || finding.kind === 'timed-cycle';
+}
+
+/** `Deadlock: 2 threads wait for each other`. */
+export function findingTitle(finding: Finding): string {
+  return `${findingName(finding)}: ${whatHappened(finding)}`;
+}
+
+function whatHappened(finding: Finding): string {
+  const count = finding.threads.length;
+  const wait = counted(count, 'thread waits', 'threads wait');
+  switch (finding.kind) {
+    case 'deadlock':
+    case 'timed-cycle':
+      return `${wait} for ${count === 1 ? 'itself' : 'each other'}`;
+    case 'abandoned':
+      return `${wait} for a lock whose owner is gone`;
+    case 'invalid-lock':
+      return `${wait} for a destroyed or damaged lock`;
+    case 'all-blocked':
+      return count === 1
+        ? 'the only thread is blocked'
+        : `${count === 2 ? 'both' : `all ${count}`} threads are blocked`;
+    default:
+      finding.kind satisfies never;
+      return counted(count, 'thread');
+  }
+}
+
+export interface Verdict {
+  /** `hang` is proven, `suspicion` is any other finding. */
+  level: 'hang' | 'suspicion' | 'clear';
+  /** `Deadlock`, `2 findings`, `No deadlock found`. */
+  short: string;
+  /** `Deadlock: 2 threads wait for each other`, `3 findings: 2 deadlocks, 1 abandoned lock`. */
+  text: string;
+}
+
+export function verdictOf({ findings }: Pick<Snapshot, 'findings'>): Verdict {
+  const [first] = findings;
+  if (!first) return { level: 'clear', short: 'No deadlock found', text: 'No deadlock found' };
+  const level = findings.some(isCertainHang) ? 'hang' : 'suspicion';
+  if (findings.length === 1) return { level, short: findingName(first), text: findingTitle(first) };
+  const kinds = [...groupBy(findings, findingName)].map(([name, { length }]) => {
+    const noun = name.toLowerCase();
+    return counted(length, noun, noun.replace(/( with .*)?$/, 's$1'));
+  });
+  const short = kinds.length === 1 ? kinds.join() : counted(findings.length, 'finding');
+  return { level, short, text: kinds.length === 1 ? short : `${short}: ${kinds.join(', ')}` };
+}
+
+const SOURCES: Record<Target['source'], string> = {
+  live: 'live process',
+  core: 'core file',
+  remote: 'remote target',
+  proc: 'read from /proc',
+};
+
+/** `bank (pid 4100), x86_64, glibc 2.36, live process`. */
+export function targetSummary(target: Target): string {
+  const program = `${target.program ?? 'unknown program'}${target.pid === null ? '' : ` (pid ${target.pid})`}`;
+  const libc = target.libc ? `${target.libc} ${target.libcVersion ?? ''}`.trim() : 'unknown libc';
+  const source = Object.hasOwn(SOURCES, target.source) ? SOURCES[target.source] : target.source;
+  return visible([program, target.arch ?? 'unknown CPU', libc, source].join(', '));
+}

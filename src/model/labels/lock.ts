@@ -1,0 +1,118 @@
+import type { Address } from '../address';
+import { ownerOf, type Lock, type LockKind, type LockState, type MutexState } from '../lock';
+import type { Lookup } from './lookup';
+import { counted, visible } from './text';
+import { tidLabel } from './thread';
+
+const KIND_NAMES: Record<LockKind, string> = {
+  mutex: 'mutex',
+  cond: 'condvar',
+  rwlock: 'rwlock',
+  semaphore: 'semaphore',
+  barrier: 'barrier',
+  once: 'once control',
+  spinlock: 'spinlock',
+  libc: 'libc lock',
+  futex: 'futex',
+};
+
+/** `condvar`, `recursive mutex`, `FILE lock`. A dump from a later release may hold kinds that are not listed here. */
+export function kindLabel(lock: LockState): string {
+  if (lock.kind === 'libc' && lock.role) return `${visible(lock.role)} lock`;
+  if (lock.kind === 'mutex' && lock.type && lock.type !== 'normal') return `${visible(lock.type)} mutex`;
+  return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : visible(lock.kind);
+}
+
+/** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
+export function lockLabel(lock: Lock): string {
+  if (lock.name) return visible(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
+  return lock.kind === 'libc' && lock.role ? `${kindLabel(lock)} ${lock.address}` : lock.address;
+}
+
+export function addressLabel(address: Address, lookup: Lookup): string {
+  const lock = lookup.lock(address);
+  return lock ? lockLabel(lock) : address;
+}
+
+/** A condvar also counts the waiters in other processes. */
+export function waiterCount(lock: Lock): number {
+  return Math.max(lock.waiters.length, lock.kind === 'cond' ? (lock.waiterCount ?? 0) : 0);
+}
+
+/** `locked by "pay 0 to 1" (4101), 1 waiter`: the state, then the waiters if any. The gdb printers say the same. */
+export function lockSummary(lock: Lock, lookup: Pick<Lookup, 'thread'>): string {
+  const count = waiterCount(lock);
+  if (count === 0) return stateSummary(lock, lookup);
+  const waiters = counted(count, 'waiter');
+  const saysNoMore = lock.kind === 'cond' && (lock.state === 'waiting' || lock.state === 'idle');
+  return saysNoMore ? waiters : `${stateSummary(lock, lookup)}, ${waiters}`;
+}
+
+/** The summary without the waiters. */
+export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): string {
+  if (lock.state === null || lock.state === 'unknown') return 'state unknown';
+  const owner = ownerOf(lock);
+  const byOwner = owner === null ? ', owner not recorded' : ` by ${tidLabel(owner, lookup)}`;
+  switch (lock.kind) {
+    case 'mutex':
+      if (lock.state === 'locked') return lockedMutex(lock, byOwner);
+      break;
+    case 'cond':
+      if (lock.state === 'idle') return 'no waiters';
+      if (lock.state === 'waiting') return 'waited on';
+      break;
+    case 'rwlock':
+      if (lock.state === 'write-locked') return `write-locked${byOwner}`;
+      if (lock.state === 'read-locked' && lock.readers) return `read-locked by ${counted(lock.readers, 'reader')}`;
+      return visible(lock.state);
+    case 'semaphore':
+      if (typeof lock.value === 'number') return `value ${lock.value}`;
+      break;
+    case 'barrier':
+      if (lock.count && typeof lock.arrived === 'number') return `${lock.arrived} of ${lock.count} arrived`;
+      break;
+    case 'once':
+      if (lock.state === 'new') return 'not run yet';
+      break;
+    case 'spinlock':
+    case 'libc':
+    case 'futex':
+      if (lock.state === 'locked') return `locked${byOwner}`;
+      break;
+    default:
+      lock satisfies never;
+  }
+  return visible(lock.state).replaceAll('-', ' ');
+}
+
+function lockedMutex(mutex: MutexState, byOwner: string): string {
+  const times = (mutex.recursion ?? 0) > 1 ? ` ${mutex.recursion} times` : '';
+  return `locked${times}${byOwner}${mutex.inconsistent ? ', inconsistent' : ''}`;
+}
+
+/** `contended`: waited for. `held`: taken or damaged, so worth a look. `free`: the rest. */
+export type LockGroup = 'contended' | 'held' | 'free';
+
+const FREE_STATES = new Set([
+  'unlocked',
+  'idle',
+  'available',
+  'exhausted',
+  'new',
+  'done',
+  'destroyed',
+  'unknown',
+  null,
+]);
+
+export function groupOf(lock: Lock): LockGroup {
+  if (waiterCount(lock) > 0) return 'contended';
+  return FREE_STATES.has(lock.state) ? 'free' : 'held';
+}
+
+/** Each group keeps the order of `locks`. */
+export function groupLocks(locks: readonly Lock[]): Record<LockGroup, Lock[]> {
+  const groups: Record<LockGroup, Lock[]> = { contended: [], held: [], free: [] };
+  for (const lock of locks) groups[groupOf(lock)].push(lock);
+  return groups;
+}

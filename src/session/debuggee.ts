@@ -1,0 +1,234 @@
+import { analyse } from '../analysis/analyse';
+import type { Address } from '../model/address';
+import type { MemoryRange } from '../model/capture';
+import { LockscopeError, messageOf } from '../model/errors';
+import type { Limits } from '../model/limits';
+import type { Lock } from '../model/lock';
+import type { Snapshot } from '../model/snapshot';
+import type { Located } from '../sources/protocol';
+import { collect } from '../inspect/collect';
+import { readStatus } from '../linux/proc/status';
+import { Captures, type CaptureProgress } from './capture-scheduler';
+import { Connection } from '../sources/dap/connection';
+import type { Inspector } from '../sources/dap/inspector';
+import {
+  FOCUS_REQUEST,
+  frameIdOf,
+  OWN_TYPE,
+  unlessAborted,
+  type DapRequest,
+  type FramePlace,
+} from '../sources/dap/link';
+import { Pins } from './watched-locks';
+import { plainInspector } from '../sources/dap/plain/inspector';
+import { RunControl } from './run-control';
+import type { SessionState } from './state';
+import { Traffic } from '../sources/dap/tracker';
+
+/** Every later request would wait behind one that is never answered. */
+const ANSWER_SECONDS = 120;
+
+/** What a Debuggee needs of the editor. */
+export interface DebuggeeHost {
+  /** The session's debug type. */
+  type: string;
+  request: DapRequest;
+  agentFile: string;
+  limits(): Limits;
+  /** Whether anything visible shows the snapshot. */
+  wanted(): boolean;
+  onChange(): void;
+  focusedFrameId?(): number | undefined;
+  resume?(): Promise<void>;
+  log?(line: string): void;
+}
+
+/** The program of one debug session. Its `traffic` must be told of every message to and from the adapter. */
+export class Debuggee {
+  readonly traffic: Traffic;
+  /** The debuggee's id, when it is a live process on this machine. */
+  localPid: number | undefined;
+
+  private readonly control: RunControl;
+  private readonly captures: Captures;
+  private readonly connection: Connection;
+  private readonly pins = new Pins();
+  private readonly watched = new Set<Address>();
+
+  constructor(private readonly host: DebuggeeHost) {
+    const { request } = this;
+    this.control = new RunControl(request, host.resume?.bind(host));
+    this.captures = new Captures({
+      take: (progress) => this.take(progress),
+      wanted: () => host.wanted(),
+      onChange: () => host.onChange(),
+    });
+    const frame = async (): Promise<number | undefined> =>
+      this.control.stop && frameIdOf(request, await this.control.someThreadId());
+    this.connection = new Connection({
+      type: host.type,
+      request,
+      agentFile: host.agentFile,
+      frame,
+      plain: (gdb) => plainInspector({ request, traffic: this.traffic, gdb, frame, localPid: () => this.localPid }),
+      log: (line) => host.log?.(line),
+    });
+    this.traffic = new Traffic({
+      initialized: () => this.connection.prepare(),
+      started: (pid) => void this.learnPid(pid),
+      stopped: (stop) => {
+        this.pins.forgetSeen();
+        this.control.stopped(stop);
+        this.connection.stopped();
+        void this.inspector(); // For the printers, which are wanted whether or not this stop is captured.
+        this.captures.stopped(stop);
+      },
+      resumed: () => {
+        this.control.resumed();
+        this.captures.resumed();
+      },
+    });
+  }
+
+  get state(): SessionState {
+    return this.captures.state;
+  }
+
+  /** The expressions that Watch lock has pinned. */
+  get pinned(): readonly string[] {
+    return this.pins.expressions;
+  }
+
+  /** The snapshot of the present stop. `again` captures anew even if there is one. Rejects while the program runs. */
+  capture(options?: { again?: boolean; signal?: AbortSignal }): Promise<Snapshot> {
+    return this.captures.capture(options);
+  }
+
+  /** For when something has come into view. */
+  captureIfWanted(): void {
+    this.captures.captureIfWanted();
+  }
+
+  /** Pauses if need be, captures, and resumes if it paused. */
+  dump(signal?: AbortSignal): Promise<Snapshot> {
+    return this.control.whileStopped(() => this.capture({ signal }));
+  }
+
+  /** Resolves once the program has stopped. */
+  async pause(): Promise<void> {
+    await this.control.pause();
+  }
+
+  /**
+   * The lock that an expression is or points to, in that frame or else in the focused one. This stop's snapshot will
+   * list it. Null for anything else, and while the program runs.
+   */
+  async locate(expression: string, at?: { tid: number; frameLevel: number }): Promise<Located | null> {
+    const lock = await this.find(expression, at).catch((error) => {
+      this.host.log?.(`${expression} could not be looked up: ${messageOf(error)}`);
+      return null;
+    });
+    const listed = this.state.kind === 'captured' && this.state.snapshot.locks.some((l) => l.address === lock?.address);
+    if (lock && this.pins.see(expression, lock) && !listed) this.captures.refresh();
+    return lock;
+  }
+
+  /** Lists the lock that the expression leads to, under that name, in this and later snapshots. */
+  async pin(expression: string): Promise<void> {
+    const lock = await this.control.whileStopped(() => this.find(expression));
+    if (!lock) throw new LockscopeError(`${expression} is neither a lock nor a pointer to one in the focused frame.`);
+    this.pins.pin(expression, lock);
+    this.captures.refresh();
+  }
+
+  unpin(expression: string): void {
+    this.pins.unpin(expression);
+    this.captures.refresh();
+  }
+
+  /** Sets a watchpoint on the lock, or removes the one that it has. Resolves to whether it now has one. */
+  async toggleBreakOnChange(lock: Lock): Promise<boolean> {
+    const wanted = !this.breaksOnChange(lock);
+    await this.control.whileStopped(async () =>
+      (await this.inspector())[wanted ? 'watch' : 'unwatch'](stateBytes(lock)),
+    );
+    this.watched[wanted ? 'add' : 'delete'](lock.address);
+    this.host.onChange();
+    return wanted;
+  }
+
+  breaksOnChange(lock: Lock): boolean {
+    return this.watched.has(lock.address);
+  }
+
+  /** Makes the thread the focused one in Call Stack. False where the adapter offers no way. */
+  async focusThread(tid: number): Promise<boolean> {
+    if (this.host.type !== OWN_TYPE || !this.control.stop) return false;
+    return (await this.request(FOCUS_REQUEST, { tid })).found;
+  }
+
+  dispose(): void {
+    this.control.ended();
+    this.captures.leaveStop();
+  }
+
+  private readonly request: DapRequest = async (command, args) => {
+    const seconds = ANSWER_SECONDS + 3 * this.host.limits().discoverySeconds;
+    const overdue = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
+    try {
+      return await unlessAborted(this.host.request(command, Traffic.own(args)), overdue);
+    } catch (error) {
+      if (overdue.aborted) throw new LockscopeError(`The debugger has not answered for ${seconds} s. Try again.`);
+      throw new LockscopeError(`The debugger refused a request (${command}): ${messageOf(error)}`);
+    }
+  };
+
+  private inspector(): Promise<Inspector> {
+    const { stop } = this.control;
+    return this.connection.inspect(() => stop !== undefined && this.control.stop === stop);
+  }
+
+  private async find(expression: string, at?: FramePlace): Promise<Located | null> {
+    const { stop } = this.control;
+    if (!stop) return null;
+    const focused = this.traffic.placeOf(this.host.focusedFrameId?.() ?? NaN);
+    const place = at ?? focused ?? { threadId: await this.control.someThreadId(), frameLevel: 0 };
+    const lock = await (await this.inspector()).locate(expression, place);
+    return this.control.stop === stop ? lock : null;
+  }
+
+  private async take({ signal, onProgress, onVerdict }: CaptureProgress): Promise<Snapshot> {
+    const source = this.pins.addedTo((await this.inspector()).source(signal));
+    const limits = this.host.limits();
+    const capture = await collect(source, {
+      limits,
+      signal,
+      onProgress,
+      onVerdict: (early) => onVerdict(() => analyse(early)),
+    });
+    signal.throwIfAborted();
+    if (capture.target.source === 'live') void this.learnPid(capture.target.pid ?? undefined);
+    return analyse(capture);
+  }
+
+  /** The id may be one of another machine's. It is ours if a debugger traces the process that has it here. */
+  private async learnPid(announced?: number): Promise<void> {
+    const pid = announced ?? (await this.connection.askPid());
+    if (!pid || pid === this.localPid || !isTraced(pid)) return;
+    this.localPid = pid;
+    this.host.onChange();
+  }
+}
+
+function isTraced(pid: number): boolean {
+  try {
+    return Boolean(readStatus(pid)?.tracer);
+  } catch {
+    return false;
+  }
+}
+
+/** Every libc keeps the word that taking, releasing or waiting changes within a lock's first eight bytes. */
+function stateBytes({ address, kind }: Lock): MemoryRange {
+  return { address, size: ['once', 'spinlock', 'libc', 'futex'].includes(kind) ? 4 : 8 };
+}

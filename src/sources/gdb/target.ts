@@ -1,0 +1,26 @@
+import type { Capture, MemoryRange } from '../../model/capture';
+import type { FilePlan } from './files/plan';
+import type { GdbFiles } from './files/links';
+
+/** What differs between a process, a core file and a remote stub. */
+export interface OpenTarget {
+  plan: FilePlan;
+  /** True when a process stands still for as long as gdb is connected. */
+  live: boolean;
+  /** True when gdb reaches it through a command that it starts. */
+  isPiped?: boolean;
+  /** True when it is to run until it next stops, and be captured then. */
+  runsFirst?: boolean;
+  /** For `connect` in lockscope/connect. */
+  request(files: GdbFiles): object;
+  /** Says why gdb could not connect, given gdb's own words. */
+  refusal(message: string): Error;
+  /** Throws when the target has gone since gdb connected, so that what was read cannot be trusted. */
+  assertPresent?(): void;
+  /** Cuts a range down to what gdb can truly read, where it would make the rest up. */
+  knownPart?(range: MemoryRange): MemoryRange[];
+  /** Adds what gdb cannot know. */
+  correct?(capture: Capture): void;
+  /** Undoes what a gdb that failed may have left behind. */
+  restore?(): Promise<void>;
+}

@@ -1,0 +1,61 @@
+import { toAddress, type Address } from '../../model/address';
+import type { CapturedThread, Discovery, MemoryBlock, MemoryRange, ProcessFacts } from '../../model/capture';
+import type { CaptureSource, DiscoveryRequest } from '../source';
+import { demangle } from '../../linux/elf/demangle';
+import { Modules, type ModuleMemory } from '../../linux/elf/modules';
+import { openAddressSpace, type AddressSpace } from '../../linux/proc/address-space';
+import { assignStacks } from './stacks';
+import { describeTarget } from './target';
+import type { Task } from '../../linux/proc/tasks';
+
+export function capturedThread({ tid, status, syscall }: Task): CapturedThread {
+  const thread: CapturedThread = { tid, name: status?.name ?? null, registers: {}, stack: 0 };
+  if (status?.innerTid !== undefined && status.innerTid !== tid) thread.innerTid = status.innerTid;
+  const [number, ...values] = syscall.trimEnd().split(' ');
+  const [sp, pc] = values.splice(-2) as Address[];
+  if (sp && pc) thread.registers = { pc, sp };
+  if (values.length > 0) thread.syscall = { number: Number(number), args: values as Address[] };
+  return thread;
+}
+
+/** Facts about a process that runs on, for threads that have just been read. Close it when done. */
+export class ProcSource implements CaptureSource {
+  private readonly space: AddressSpace;
+  private readonly modules: Modules;
+
+  constructor(
+    readonly pid: number,
+    readonly tasks: Task[],
+    private readonly allThreads: boolean,
+    memory: ModuleMemory,
+  ) {
+    const tids = tasks.map(({ tid }) => tid);
+    this.space = openAddressSpace(pid, tids);
+    this.modules = new Modules(this.space, memory);
+  }
+
+  async threads(): Promise<ProcessFacts> {
+    const threads = this.tasks.map(capturedThread);
+    const target = describeTarget(this.pid, this.modules);
+    const stacks = assignStacks(threads, target.arch, this.modules, this.space.read);
+    return { target, threads, stacks, allThreads: this.allThreads, warnings: [] };
+  }
+
+  async read(ranges: MemoryRange[]): Promise<MemoryBlock[]> {
+    return ranges
+      .map(({ address, size }) => ({ address, hex: this.space.read(Number(address), size).toString('hex') }))
+      .filter(({ hex }) => hex !== '');
+  }
+
+  async discover({ wanted }: DiscoveryRequest): Promise<Discovery> {
+    const places = this.modules.locate(wanted.map(({ address }) => Number(address)));
+    const symbols = [...places].flatMap(([address, { symbol }]) =>
+      symbol ? { address: toAddress(address), symbol: demangle(symbol.name), offset: address - symbol.start } : [],
+    );
+    return { declared: [], symbols, warnings: [] };
+  }
+
+  close(): void {
+    this.space.close();
+  }
+}
