@@ -73,11 +73,11 @@ int main(int argc, char **argv) {
   sem_init(&slots, 0, 0);
   sem_init(&go, 0, 0);
   pthread_rwlock_wrlock(&settings);
-  asleep(cast("left", transfer, (void *)0));
-  asleep(cast("right", transfer, (void *)1));
-  cast("fidget", fidget, NULL);
-  for (long number = 4; number < atol(argv[1]); number++) cast("worker", work, (void *)number);
-  curtain_up();
+  asleep(start_named("left", transfer, (void *)0));
+  asleep(start_named("right", transfer, (void *)1));
+  start_named("fidget", fidget, NULL);
+  for (long number = 4; number < atol(argv[1]); number++) start_named("worker", work, (void *)number);
+  report_ready();
   if (argc > 2) take_steps();
   obey();
 }

@@ -2,8 +2,8 @@ import { Event, logger, Logger, OutputEvent, TerminatedEvent } from '@vscode/deb
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AGENT_REQUEST, FOCUS_REQUEST, SHORTCUT_REQUEST } from '../sources/dap/link';
-import { offerShortcut } from '../sources/dap/agent-socket';
+import { AGENT_REQUEST, FOCUS_REQUEST, SOCKET_REQUEST } from '../sources/dap/link';
+import { offerAgentSocket } from '../sources/dap/agent-socket';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
 import { checkShapes, inLaunchWords, type Configuration } from './configuration';
@@ -76,7 +76,7 @@ export class LockscopeSession extends StoppingSession {
 
   protected override customRequest(command: string, response: DebugProtocol.Response, args: never): void {
     if (command === AGENT_REQUEST) void this.answer(response, () => this.askAgent(args));
-    else if (command === SHORTCUT_REQUEST) void this.answer(response, () => this.shortcut());
+    else if (command === SOCKET_REQUEST) void this.answer(response, () => this.agentSocket());
     else if (command === FOCUS_REQUEST) void this.answer(response, () => this.focus(args));
     else super.customRequest(command, response, args);
   }
@@ -136,8 +136,8 @@ export class LockscopeSession extends StoppingSession {
     this.sendEvent(new TerminatedEvent());
   }
 
-  private async shortcut(): Promise<{ path: string }> {
-    return { path: await offerShortcut(async (line) => (await this.askAgent({ line })).line) };
+  private async agentSocket(): Promise<{ path: string }> {
+    return { path: await offerAgentSocket(async (line) => (await this.askAgent({ line })).line) };
   }
 
   private async askAgent({ line }: { line: string }): Promise<{ line: string }> {

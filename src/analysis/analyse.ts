@@ -6,7 +6,7 @@ import { siteOf } from './call-site';
 import { findingsIn } from './findings';
 import { Memory } from './memory';
 import { Process } from './process';
-import { survey, type Survey } from './locks-and-waits';
+import { readLocksAndWaits, type LocksAndWaits } from './locks-and-waits';
 import type { FoundWait } from './waits/futex-waiter';
 import { warningsAbout } from './warnings';
 
@@ -15,9 +15,9 @@ const MOST_POSSIBLE_READERS = 64;
 
 export function analyse(capture: Capture): Snapshot {
   const process = new Process(capture, new Memory(capture.memory));
-  const surveyed = survey(process);
-  const { ids, waits, locks } = surveyed;
-  const threads = threadsOf(process, surveyed);
+  const read = readLocksAndWaits(process);
+  const { ids, waits, locks } = read;
+  const threads = threadsOf(process, read);
 
   const holders = new Map<Address, number>();
   const unmatched = new Set<Address>();
@@ -44,7 +44,7 @@ export function analyse(capture: Capture): Snapshot {
     threads: [...threads.values()],
     locks: [...locks.values()],
     findings: findingsIn({ threads, locks, waits: waits.byThread, holders, ownerless, allThreads }),
-    warnings: [...new Set([...capture.warnings, ...warningsAbout(process, surveyed, doubtful)])],
+    warnings: [...new Set([...capture.warnings, ...warningsAbout(process, read, doubtful)])],
   };
 }
 
@@ -64,7 +64,7 @@ function publicWait({ match, timed }: FoundWait): Wait {
     : { kind: match.kind, lock: match.lock, timed };
 }
 
-function threadsOf({ capture }: Process, { ids, waits }: Survey): Map<number, Thread> {
+function threadsOf({ capture }: Process, { ids, waits }: LocksAndWaits): Map<number, Thread> {
   const stacks = capture.stacks.map((frames) => ({
     frames: frames.map(publicFrame),
     site: siteOf(frames, capture.target),

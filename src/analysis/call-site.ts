@@ -16,9 +16,9 @@ const LIBC_SLEEPER =
 /** Stubs that only make the system call for their caller. */
 const SYSCALL_STUB = /^(__kernel_vsyscall|_dl_sysinfo_int80|__libc_do_syscall|__vsyscall6?)$/;
 
-export type Family = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'stdio' | 'sleep';
+export type LibcCallKind = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'stdio' | 'sleep';
 
-const FAMILIES: [Family, RegExp][] = [
+const CALL_KINDS: [LibcCallKind, RegExp][] = [
   ['mutex', /^(pthread_mutex_(timed|clock)?lock|mtx_(timed)?lock)/],
   ['cond', /^(pthread_cond_(timed|clock)?wait|cnd_(timed)?wait)/],
   ['cond-drain', /^(pthread_cond|cnd)_(destroy|signal|broadcast)/],
@@ -34,9 +34,9 @@ const FAMILIES: [Family, RegExp][] = [
   ['sleep', /^(p?poll|(clock_)?nanosleep|u?sleep)/],
 ];
 
-function familyOf(name: string | undefined): Family | undefined {
+function callKindOf(name: string | undefined): LibcCallKind | undefined {
   const bare = name?.replace(/^_*(GI_+)?/, '');
-  return bare ? FAMILIES.find(([, pattern]) => pattern.test(bare))?.[0] : undefined;
+  return bare ? CALL_KINDS.find(([, pattern]) => pattern.test(bare))?.[0] : undefined;
 }
 
 function isLibcModule(frame: CapturedFrame): boolean {
@@ -64,9 +64,9 @@ export interface CallSite {
   /** Who makes the system call: libc for itself, other code (also through libc's `syscall`), or code without a name. */
   maker: 'libc' | 'other' | 'unnamed';
   /** The function that makes it. */
-  sleeper: CapturedFrame | undefined;
+  caller: CapturedFrame | undefined;
   /** The innermost libc function on the stack whose purpose is known. */
-  family: Family | undefined;
+  callKind: LibcCallKind | undefined;
 }
 
 export function callSiteOf(frames: CapturedFrame[], target: CapturedTarget): CallSite {
@@ -76,21 +76,21 @@ export function callSiteOf(frames: CapturedFrame[], target: CapturedTarget): Cal
   let last = from;
   // Inlined frames share their pc with the function that holds them.
   while (frames[last + 1] && frames[last + 1]?.pc === frames[from]?.pc) last++;
-  const sleeper = frames[last];
+  const caller = frames[last];
 
-  let family: Family | undefined;
+  let callKind: LibcCallKind | undefined;
   for (const frame of frames) {
     if (frame.signal) break;
     const inLibc = target.staticLibc ? !frame.file || isRuntime(frame) : isLibcModule(frame) || isStub(frame);
-    family = familyOf(frame.callee) ?? (inLibc ? familyOf(frame.function) : undefined);
-    if (family || (!inLibc && !(target.libcUnnamed && !frame.module))) break;
+    callKind = callKindOf(frame.callee) ?? (inLibc ? callKindOf(frame.function) : undefined);
+    if (callKind || (!inLibc && !(target.libcUnnamed && !frame.module))) break;
   }
-  return { maker: makerOf(sleeper, target), sleeper, family };
+  return { maker: makerOf(caller, target), caller, callKind };
 }
 
-function makerOf(sleeper: CapturedFrame | undefined, target: CapturedTarget): CallSite['maker'] {
-  if (!sleeper || /^_*(GI_+)?syscall$/.test(sleeper.function ?? '')) return 'other';
-  if (target.staticLibc) return !sleeper.function ? 'unnamed' : LIBC_SLEEPER.test(sleeper.function) ? 'libc' : 'other';
-  if (target.libcUnnamed) return isLibcModule(sleeper) || !sleeper.module ? 'unnamed' : 'other';
-  return isLibcModule(sleeper) ? 'libc' : 'other';
+function makerOf(caller: CapturedFrame | undefined, target: CapturedTarget): CallSite['maker'] {
+  if (!caller || /^_*(GI_+)?syscall$/.test(caller.function ?? '')) return 'other';
+  if (target.staticLibc) return !caller.function ? 'unnamed' : LIBC_SLEEPER.test(caller.function) ? 'libc' : 'other';
+  if (target.libcUnnamed) return isLibcModule(caller) || !caller.module ? 'unnamed' : 'other';
+  return isLibcModule(caller) ? 'libc' : 'other';
 }

@@ -2,7 +2,7 @@ import type { Address } from '../model/address';
 import { ownerOf, type Lock } from '../model/lock';
 import type { Finding, Thread } from '../model/snapshot';
 import { counted, lockLabel, someOf, threadLabel } from '../model/labels';
-import type { Scene } from './findings';
+import type { WaitState } from './findings';
 
 type Bare = Omit<Finding, 'message'>;
 
@@ -10,17 +10,17 @@ const NAMED_AT_MOST = 3;
 const HANDLER_CAUSE = 'a signal handler that locks what the interrupted code holds';
 
 /** What happened, then what usually causes it. */
-export function explain(finding: Bare, scene: Scene): string {
-  const threads = finding.threads.flatMap((tid) => scene.threads.get(tid) ?? []);
-  const locks = finding.locks.flatMap((address) => scene.locks.get(address) ?? []);
+export function explain(finding: Bare, state: WaitState): string {
+  const threads = finding.threads.flatMap((tid) => state.threads.get(tid) ?? []);
+  const locks = finding.locks.flatMap((address) => state.locks.get(address) ?? []);
   const [lock] = locks;
   const owner = lock && ownerOf(lock);
   switch (finding.kind) {
     case 'deadlock':
-      return `${cycleStory(threads, scene)}. ${cycleCause(threads, locks)}`;
+      return `${cycleStory(threads, state)}. ${cycleCause(threads, locks)}`;
     case 'timed-cycle':
       return (
-        `${cycleStory(threads, scene)}. The wait of ${names(threads.filter(({ wait }) => wait?.timed))} has a timeout, ` +
+        `${cycleStory(threads, state)}. The wait of ${names(threads.filter(({ wait }) => wait?.timed))} has a timeout, ` +
         `so the cycle ends by itself unless the wait is retried. ${cycleCause(threads, locks)}`
       );
     case 'abandoned':
@@ -52,7 +52,7 @@ function isInHandler(thread: Thread): boolean {
   return thread.frames.some((frame) => frame.signal);
 }
 
-function cycleStory(cycle: Thread[], { locks }: Scene): string {
+function cycleStory(cycle: Thread[], { locks }: WaitState): string {
   const label = (address: Address): string => {
     const lock = locks.get(address);
     return lock ? lockLabel(lock) : address;

@@ -5,7 +5,7 @@ import { explain } from './explain';
 import { cyclesIn, threadsBehind, type WaitGraph } from './wait-graph';
 import type { FoundWait } from './waits/futex-waiter';
 
-export interface Scene {
+export interface WaitState {
   threads: ReadonlyMap<number, Thread>;
   locks: ReadonlyMap<Address, Lock>;
   waits: ReadonlyMap<number, FoundWait>;
@@ -18,18 +18,18 @@ export interface Scene {
 
 type Bare = Omit<Finding, 'message'>;
 
-export function findingsIn(scene: Scene): Finding[] {
-  const graph = graphOf(scene);
-  const isTimed = (tid: number): boolean => scene.threads.get(tid)?.wait?.timed ?? false;
+export function findingsIn(state: WaitState): Finding[] {
+  const graph = graphOf(state);
+  const isTimed = (tid: number): boolean => state.threads.get(tid)?.wait?.timed ?? false;
   // A thread with a timeout is held up, but not stuck.
   const behind = threadsBehind(new Map([...graph].filter(([tid]) => !isTimed(tid))));
 
   const cycles = cyclesIn(graph).map((threads): Bare => {
     const kind = threads.some(isTimed) ? 'timed-cycle' : 'deadlock';
-    return { kind, threads, locks: locksWantedBy(scene, threads) };
+    return { kind, threads, locks: locksWantedBy(state, threads) };
   });
-  const hopeless = [...scene.locks.values()].flatMap((lock): Bare[] => {
-    const kind = lock.waiters.length > 0 && faultOf(scene, lock);
+  const hopeless = [...state.locks.values()].flatMap((lock): Bare[] => {
+    const kind = lock.waiters.length > 0 && faultOf(state, lock);
     return kind ? [{ kind, threads: lock.waiters, locks: [lock.address] }] : [];
   });
   const found = [
@@ -38,14 +38,14 @@ export function findingsIn(scene: Scene): Finding[] {
     ...cycles.filter(({ kind }) => kind === 'timed-cycle'),
   ].map((finding): Bare => ({ ...finding, behind: behind(finding.threads) }));
 
-  if (found.length === 0 && isAllBlocked(scene)) {
-    const threads = [...scene.threads.keys()];
-    found.push({ kind: 'all-blocked', threads, locks: [...new Set(locksWantedBy(scene, threads))] });
+  if (found.length === 0 && isAllBlocked(state)) {
+    const threads = [...state.threads.keys()];
+    found.push({ kind: 'all-blocked', threads, locks: [...new Set(locksWantedBy(state, threads))] });
   }
-  return found.map((finding) => ({ ...finding, message: explain(finding, scene) }));
+  return found.map((finding) => ({ ...finding, message: explain(finding, state) }));
 }
 
-function graphOf({ threads, holders }: Scene): WaitGraph {
+function graphOf({ threads, holders }: WaitState): WaitGraph {
   const graph = new Map<number, number>();
   for (const { tid, wait } of threads.values()) {
     // A raw futex is no claim on a lock, even when it has a lock's address.
@@ -56,15 +56,15 @@ function graphOf({ threads, holders }: Scene): WaitGraph {
   return graph;
 }
 
-function locksWantedBy({ threads }: Scene, tids: number[]): Address[] {
+function locksWantedBy({ threads }: WaitState, tids: number[]): Address[] {
   return tids.flatMap((tid) => {
     const wait = threads.get(tid)?.wait;
     return wait && wait.kind !== 'join' ? wait.lock : [];
   });
 }
 
-function faultOf(scene: Scene, lock: Lock): 'abandoned' | 'invalid-lock' | undefined {
-  const waits = lock.waiters.flatMap((tid) => scene.waits.get(tid) ?? []).filter(({ match }) => match.kind !== 'futex');
+function faultOf(state: WaitState, lock: Lock): 'abandoned' | 'invalid-lock' | undefined {
+  const waits = lock.waiters.flatMap((tid) => state.waits.get(tid) ?? []).filter(({ match }) => match.kind !== 'futex');
   if (waits.length === 0) return undefined;
   if (lock.kind === 'cond' && lock.state === 'destroyed') {
     // Destroying a condvar right after a broadcast is correct, and waits for the woken threads to leave.
@@ -76,10 +76,10 @@ function faultOf(scene: Scene, lock: Lock): 'abandoned' | 'invalid-lock' | undef
   if (lock.state === 'invalid' || lock.state === 'destroyed') return 'invalid-lock';
   if (waits.some(({ match, settled }) => match.kind === 'libc' && match.ownerEnded && settled)) return 'abandoned';
   const isPrivate = !('shared' in lock) || lock.shared === false;
-  return ownerOf(lock) !== null && isPrivate && scene.ownerless.has(lock.address) ? 'abandoned' : undefined;
+  return ownerOf(lock) !== null && isPrivate && state.ownerless.has(lock.address) ? 'abandoned' : undefined;
 }
 
-function isAllBlocked({ threads, waits, locks, allThreads }: Scene): boolean {
+function isAllBlocked({ threads, waits, locks, allThreads }: WaitState): boolean {
   const isStuck = (tid: number): boolean => {
     const wait = waits.get(tid);
     if (!wait || wait.timed) return false;

@@ -12,7 +12,7 @@ import { resolveRefusedWaits } from './waits/refused';
 import type { LockMatch } from './waits/futex-waiter';
 
 /** All that has to be read from the process's memory. Owners are still the ids that the process itself sees. */
-export interface Survey {
+export interface LocksAndWaits {
   ids: ThreadIds;
   waits: Waits;
   locks: Map<Address, Lock>;
@@ -32,7 +32,7 @@ const LOCK_KINDS: Record<LockWaitKind, LockKind> = {
   futex: 'futex',
 };
 
-export function survey(process: Process): Survey {
+export function readLocksAndWaits(process: Process): LocksAndWaits {
   const ids = new ThreadIds(process);
   const waits = identifyWaits(process, ids);
   resolveRefusedWaits(process, ids, waits.byThread);

@@ -1,10 +1,10 @@
 import { ownerOf, type Lock } from '../model/lock';
 import { counted, lockLabel, someOf } from '../model/labels';
 import type { Process } from './process';
-import type { Survey } from './locks-and-waits';
+import type { LocksAndWaits } from './locks-and-waits';
 
 /** A sentence for each thing that the analysis could not know. `doubtful` are locks whose owner matches no thread. */
-export function warningsAbout(process: Process, { waits, locks }: Survey, doubtful: Lock[]): string[] {
+export function warningsAbout(process: Process, { waits, locks }: LocksAndWaits, doubtful: Lock[]): string[] {
   const { platform, target, capture } = process;
   const all = [...locks.values()];
   const labels = (some: Lock[]): string => someOf(some, 3, lockLabel);

@@ -8,7 +8,7 @@ import type { Snapshot } from '../model/snapshot';
 import type { Arguments } from './arguments';
 import { withProgress } from './progress';
 import { handlingSignals } from './signals';
-import { tell } from './streams';
+import { printError } from './streams';
 
 export function gdbOptionsOf(args: Arguments): GdbOptions {
   return {
@@ -29,7 +29,7 @@ export async function dumpWithGdb(target: GdbTarget, options: GdbOptions): Promi
   const capture = await withProgress((onProgress) => {
     const onRunning = (): void => {
       onProgress(null);
-      tell('The target is running. Interrupt it there to dump it: Ctrl-C in its own terminal, or kill -INT.');
+      printError('The target is running. Interrupt it there to dump it: Ctrl-C in its own terminal, or kill -INT.');
     };
     const work = (): ReturnType<typeof captureWithGdb> => captureWithGdb(target, { ...options, onProgress, onRunning });
     // Ctrl-Z would keep the target standing still for as long as we are suspended.

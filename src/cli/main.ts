@@ -2,7 +2,7 @@ import { version } from '../../package.json';
 import { LockscopeError, messageOf } from '../model/errors';
 import { Arguments, UsageError } from './arguments';
 import { helpFor } from './help';
-import { print, tell } from './streams';
+import { print, printError } from './streams';
 import { EXIT, type CommandName } from './usage';
 
 /** Each gives its exit status. Loaded on demand, since `check` takes little longer than Node takes to start. */
@@ -25,12 +25,12 @@ async function main(args: Arguments): Promise<number> {
 
 function report(error: unknown, { command }: Arguments): number {
   if (error instanceof UsageError) {
-    tell(`${error.message} See "lockscope ${command ? `${command} ` : ''}--help".`);
+    printError(`${error.message} See "lockscope ${command ? `${command} ` : ''}--help".`);
     return EXIT.usage;
   }
-  if (error instanceof LockscopeError) tell(error.message);
+  if (error instanceof LockscopeError) printError(error.message);
   else if (process.env.LOCKSCOPE_DEBUG) console.error(error);
-  else tell(`Unexpected failure: ${messageOf(error)}. Please report it, with what LOCKSCOPE_DEBUG=1 prints.`);
+  else printError(`Unexpected failure: ${messageOf(error)}. Please report it, with what LOCKSCOPE_DEBUG=1 prints.`);
   return EXIT.failed;
 }
 

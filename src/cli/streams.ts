@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
 import { codeOf, reasonOf } from '../linux/system-error';
 import { LockscopeError } from '../model/errors';
-import { visible } from '../model/labels/text';
+import { escapeControls } from '../model/labels/text';
 
 /** Resolves once all of the text has left, so that the process may exit. */
 export function print(text: string): Promise<void> {
@@ -23,6 +23,6 @@ export function writeError(text: string): void {
 }
 
 /** One line for the user. It may quote the target, so control characters are spelt out. */
-export function tell(message: string): void {
-  writeError(`lockscope: ${visible(message)}\n`);
+export function printError(message: string): void {
+  writeError(`lockscope: ${escapeControls(message)}\n`);
 }

@@ -1,7 +1,7 @@
 import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { LockscopeError } from '../model/errors';
 import type { Snapshot } from '../model/snapshot';
-import { visible } from '../model/labels';
+import { escapeControls } from '../model/labels';
 import { parseDump } from './parse';
 import { reasonOf } from '../linux/system-error';
 
@@ -14,7 +14,7 @@ export async function readDump(path: string): Promise<Snapshot> {
     return parseDump(await readBytes(path));
   } catch (error) {
     if (!(error instanceof LockscopeError)) throw error;
-    throw new LockscopeError(visible(`Cannot read ${path}: ${error.message}`), { cause: error.cause });
+    throw new LockscopeError(escapeControls(`Cannot read ${path}: ${error.message}`), { cause: error.cause });
   }
 }
 

@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { LockscopeError } from '../model/errors';
-import { visible } from '../model/labels';
+import { escapeControls } from '../model/labels';
 import { codeOf, reasonOf } from '../linux/system-error';
 
 const OWN_DESCRIPTOR = new RegExp(`^(?:/proc/${process.pid}(?:/task/\\d+)?|/dev)/fd/(\\d+)$`);
@@ -38,7 +38,7 @@ export function assertWritable(path: string): void {
 
 function cannotWrite(path: string, error: unknown): LockscopeError {
   const remedy = REMEDIES[codeOf(error) ?? ''] ?? 'Choose another place.';
-  return new LockscopeError(`Cannot write ${visible(path)}: ${reasonOf(error)}. ${remedy}`, { cause: error });
+  return new LockscopeError(`Cannot write ${escapeControls(path)}: ${reasonOf(error)}. ${remedy}`, { cause: error });
 }
 
 function writerFor(path: string): (text: string) => Promise<void> | void {

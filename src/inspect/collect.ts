@@ -1,6 +1,6 @@
 import { Memory } from '../analysis/memory';
 import { Process } from '../analysis/process';
-import { survey, type Survey } from '../analysis/locks-and-waits';
+import { readLocksAndWaits, type LocksAndWaits } from '../analysis/locks-and-waits';
 import type { Capture } from '../model/capture';
 import { DEFAULT_LIMITS, type Limits } from '../model/limits';
 import { withoutMovingThreads } from './moving-threads';
@@ -30,11 +30,11 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
   const memory = new Memory();
 
   // The analysis itself says what it needs: it is run until it misses nothing more.
-  const readWhatIsMissed = async (): Promise<Survey> => {
+  const readWhatIsMissed = async (): Promise<LocksAndWaits> => {
     for (let round = 1; ; round++) {
-      const surveyed = survey(new Process(capture, memory));
+      const read = readLocksAndWaits(new Process(capture, memory));
       const ranges = memory.takeRequests();
-      if (ranges.length === 0 || round === MOST_ROUNDS) return surveyed;
+      if (ranges.length === 0 || round === MOST_ROUNDS) return read;
       signal?.throwIfAborted();
       const blocks = await source.read(ranges);
       memory.add(blocks);
@@ -42,18 +42,18 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
     }
   };
   begin('Reading locks');
-  const surveyed = await readWhatIsMissed();
+  const read = await readWhatIsMissed();
   options.onVerdict?.(await withoutMovingThreads(source, capture, limits));
 
   begin('Finding names');
-  const found = await source.discover(discoveryRequest(capture, surveyed, limits));
+  const found = await source.discover(discoveryRequest(capture, read, limits));
   signal?.throwIfAborted();
   capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
   await readWhatIsMissed();
   return withoutMovingThreads(source, capture, limits);
 }
 
-function discoveryRequest({ threads, stacks }: Capture, { locks }: Survey, limits: Limits): DiscoveryRequest {
+function discoveryRequest({ threads, stacks }: Capture, { locks }: LocksAndWaits, limits: Limits): DiscoveryRequest {
   const debuggerIds = new Map(threads.map(({ tid, debuggerId }) => [tid, debuggerId]));
   const groups = stacks.map((): number[] => []);
   for (const { stack, debuggerId } of threads) if (debuggerId !== undefined) groups[stack]?.push(debuggerId);

@@ -5,7 +5,7 @@ import { ownerOf } from '../model/lock';
 import type { Finding, Snapshot } from '../model/snapshot';
 import { capturedThread, type ProcSource } from '../sources/proc/source';
 import { readStatus } from '../linux/proc/status';
-import { inSlices, readSyscall, RUNNING, takeCensus, type Task } from '../linux/proc/tasks';
+import { inSlices, readSyscall, RUNNING, listThreads, type Task } from '../linux/proc/tasks';
 
 /** Such a finding is about one lock, and is the same finding whoever comes to wait for it. */
 function isAboutLock({ kind }: Finding): boolean {
@@ -64,9 +64,9 @@ export async function confirmFindings(
   signal?: AbortSignal,
 ): Promise<Finding[]> {
   const { pid } = source;
-  const census = takeCensus(pid);
+  const list = listThreads(pid);
   const known = new Map(capture.threads.map((thread) => [thread.tid, thread]));
-  const listed = census.tids.flatMap((tid) => known.get(tid) ?? newborn(pid, tid));
+  const listed = list.tids.flatMap((tid) => known.get(tid) ?? newborn(pid, tid));
   const memory = await source.read(capture.memory.map(({ address, hex }) => ({ address, size: hex.length / 2 })));
 
   const tasks = new Map(source.tasks.map((task) => [task.tid, task]));
@@ -93,7 +93,7 @@ export async function confirmFindings(
   );
 
   const threads = listed.map((thread) => (still.has(thread.tid) ? thread : { ...thread, syscall: undefined }));
-  const proof = analyse({ ...capture, threads, memory, allThreads: census.complete });
+  const proof = analyse({ ...capture, threads, memory, allThreads: list.complete });
   const [keyInSnapshot, keyInProof] = [keysWithOwners(snapshot), keysWithOwners(proof)];
   const proven = new Map(proof.findings.map((finding) => [keyInProof(finding), finding]));
   return standing.flatMap((finding) => {

@@ -3,17 +3,17 @@ const SHORTEST_REST_MS = 400;
 const SHARE = 0.014;
 /** What a watcher may save up, so that an analysis does not delay the next look. */
 const RESERVE_MS = 250;
-/** Sweeps may use only this much of the share, so that the reserve fills up again. */
-const SWEEP_PART = 0.8;
+/** Samples may use only this much of the share, so that the reserve fills up again. */
+const SAMPLE_PART = 0.8;
 const USUAL_COST_MS = 50;
 
-/** The parts of a look. Every look has a sweep. */
-export type Step = 'sweep' | 'recheck' | 'analysis' | 'diagnosis';
+/** The parts of a look. Every look has a sample. */
+export type Step = 'sample' | 'recheck' | 'analysis' | 'diagnosis';
 
 /** Decides how long a watcher rests, so that it stays within its share of a core. All times are in milliseconds. */
-export class Pace {
+export class CpuBudget {
   private credit = RESERVE_MS;
-  private sweepCost = 0;
+  private sampleCost = 0;
   private readonly lastCosts = new Map<Step, number>();
 
   async count<T>(step: Step, work: () => Promise<T>): Promise<T> {
@@ -26,11 +26,11 @@ export class Pace {
     const last = this.lastCosts.get(step);
     this.lastCosts.set(step, cost);
     this.credit -= Math.min(cost, 2 * (last ?? USUAL_COST_MS));
-    if (step === 'sweep') this.sweepCost = Math.min(cost, last ?? 0);
+    if (step === 'sample') this.sampleCost = Math.min(cost, last ?? 0);
   }
 
   nextRest(): number {
-    const rest = Math.max(SHORTEST_REST_MS, this.sweepCost / (SHARE * SWEEP_PART), -this.credit / SHARE);
+    const rest = Math.max(SHORTEST_REST_MS, this.sampleCost / (SHARE * SAMPLE_PART), -this.credit / SHARE);
     this.credit = Math.min(RESERVE_MS, this.credit + rest * SHARE);
     return rest;
   }

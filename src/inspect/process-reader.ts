@@ -6,14 +6,14 @@ import { nothingToRead, requireStatus } from '../linux/proc/access';
 import { confirmFindings } from './confirm';
 import type { ModuleMemory } from '../linux/elf/modules';
 import { ProcSource } from '../sources/proc/source';
-import { readTasks, takeCensus, type Task } from '../linux/proc/tasks';
+import { readTasks, listThreads, type Task } from '../linux/proc/tasks';
 
 export interface CheckOptions {
   signal?: AbortSignal;
 }
 
 /** The threads, each read once. */
-export interface Sweep {
+export interface ThreadSample {
   tasks: Task[];
   complete: boolean;
 }
@@ -44,24 +44,24 @@ export class ProcessReader {
   }
 
   /** A `quick` one reads half as many files, and has no names or counts of context switches. */
-  async sweep({ quick = false } = {}): Promise<Sweep> {
-    const { tids, complete } = takeCensus(this.pid);
+  async sampleThreads({ quick = false } = {}): Promise<ThreadSample> {
+    const { tids, complete } = listThreads(this.pid);
     const tasks = await readTasks(this.pid, tids, this.inNamespace || !quick, this.options.signal);
     if (tasks.length === 0) throw nothingToRead(this.pid);
     return { tasks, complete };
   }
 
   /** From one reading, so its findings may be artefacts of the process running on. */
-  suspect(sweep: Sweep): Promise<Snapshot> {
-    return this.withSource(sweep, async (source) => analyse(await collect(source, this.options)));
+  suspect(sample: ThreadSample): Promise<Snapshot> {
+    return this.withSource(sample, async (source) => analyse(await collect(source, this.options)));
   }
 
   /** Reads twice. `secondsBetween` may ask that the threads of the confirmed findings stay still for longer. */
   async diagnose(secondsBetween: (findings: Finding[]) => number): Promise<Diagnosis> {
     const { signal } = this.options;
-    const sweep = await this.sweep();
-    const stopped = sweep.tasks.some(({ status }) => status?.stopped);
-    return this.withSource(sweep, async (source) => {
+    const sample = await this.sampleThreads();
+    const stopped = sample.tasks.some(({ status }) => status?.stopped);
+    return this.withSource(sample, async (source) => {
       const capture = await collect(source, this.options);
       const first = analyse(capture);
       if (first.findings.length === 0) return { snapshot: first, unsettled: false, stopped };
@@ -75,7 +75,7 @@ export class ProcessReader {
     });
   }
 
-  private async withSource<T>({ tasks, complete }: Sweep, use: (source: ProcSource) => Promise<T>): Promise<T> {
+  private async withSource<T>({ tasks, complete }: ThreadSample, use: (source: ProcSource) => Promise<T>): Promise<T> {
     const source = new ProcSource(this.pid, tasks, complete, this.modules);
     try {
       return await use(source);

@@ -15,7 +15,7 @@ function futexAddress({ syscall }: Task): string | undefined {
  * Remembers the last analysis, to tell which changes could have made a hang since. An analysis costs several times as
  * much as reading the threads, and most changes are workers going back to their queue.
  */
-export class News {
+export class WaitChangeDetector {
   private analysed = new Map<number, string>();
   private holders: number[] = [];
   private readonly ownerless = new Set<string>();

@@ -3,8 +3,8 @@ import { messageOf } from '../model/errors';
 import { isCertainHang, type Finding, type Snapshot } from '../model/snapshot';
 import { hasEnded } from '../linux/proc/access';
 import { findingKey } from './confirm';
-import { News } from './wait-changes';
-import { Pace } from './cpu-budget';
+import { WaitChangeDetector } from './wait-changes';
+import { CpuBudget } from './cpu-budget';
 import { ProcessReader } from './process-reader';
 import { inSlices, readSyscall, RUNNING, type Task } from '../linux/proc/tasks';
 
@@ -16,7 +16,7 @@ const STILL_SECONDS = 0.25;
 const FAILURES_TO_GIVE_UP = 3;
 /** A wait that is over this soon was contention. */
 const CONTENTION_MS = 100;
-/** Memory can change under threads that sleep on, so they are analysed after this many looks even without news. */
+/** Memory can change under threads that sleep on, so they are analysed after this many looks even without a change. */
 const MOST_LOOKS_WITHOUT_ANALYSIS = 10;
 
 export interface WatchOptions {
@@ -37,7 +37,7 @@ export interface Watch {
 class Watcher {
   private readonly reported: Set<string>;
   private reader: ProcessReader | undefined;
-  private readonly news = new News();
+  private readonly changes = new WaitChangeDetector();
   private looksWithoutAnalysis = 0;
 
   constructor(
@@ -56,26 +56,26 @@ class Watcher {
     findings.some(isCertainHang) ? STILL_SECONDS : (this.options.allBlockedSeconds ?? 0);
 
   /** Four steps, each taken only if the last gives cause. */
-  async look(pace: Pace): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
+  async look(budget: CpuBudget): Promise<{ snapshot: Snapshot; findings: Finding[] } | undefined> {
     const reader = (this.reader ??= new ProcessReader(this.pid, { signal: this.signal }));
-    const sweep = await pace.count('sweep', () => reader.sweep({ quick: true }));
+    const sample = await budget.count('sample', () => reader.sampleThreads({ quick: true }));
 
-    const begun = this.news.newWaits(sweep.tasks);
+    const begun = this.changes.newWaits(sample.tasks);
     if (begun.length > 0) await sleep(CONTENTION_MS, undefined, { signal: this.signal });
     const forgetIfOver = (task: Task): void => {
       if (readSyscall(reader.pid, task.tid) !== task.syscall) task.syscall = RUNNING;
     };
-    await pace.count('recheck', () => inSlices(begun, forgetIfOver));
+    await budget.count('recheck', () => inSlices(begun, forgetIfOver));
     const isDue = ++this.looksWithoutAnalysis > MOST_LOOKS_WITHOUT_ANALYSIS;
-    if (!isDue && begun.every(({ syscall }) => syscall === RUNNING) && !this.news.holderHasEnded(sweep.tasks)) {
+    if (!isDue && begun.every(({ syscall }) => syscall === RUNNING) && !this.changes.holderHasEnded(sample.tasks)) {
       return undefined;
     }
 
-    const suspicion = await pace.count('analysis', () => reader.suspect(sweep));
+    const suspicion = await budget.count('analysis', () => reader.suspect(sample));
     this.looksWithoutAnalysis = 0;
-    if (!suspicion.findings.some(this.isNewHang)) return void this.news.note(sweep.tasks, suspicion);
+    if (!suspicion.findings.some(this.isNewHang)) return void this.changes.note(sample.tasks, suspicion);
 
-    const { snapshot } = await pace.count('diagnosis', () => reader.diagnose(this.secondsBetween));
+    const { snapshot } = await budget.count('diagnosis', () => reader.diagnose(this.secondsBetween));
     const findings = snapshot.findings.filter(this.isNewHang);
     for (const finding of findings) this.reported.add(findingKey(finding));
     return findings.length > 0 ? { snapshot, findings } : undefined;
@@ -89,19 +89,19 @@ export function watchProcess(pid: number, options: WatchOptions): Watch {
   const watcher = new Watcher(pid, options, signal);
 
   async function keepLooking(): Promise<void> {
-    const pace = new Pace();
+    const budget = new CpuBudget();
     for (let failures = 0, rest = FIRST_REST_MS; ;) {
       await sleep(rest, undefined, { signal }).catch(() => undefined);
       if (signal.aborted) return;
       let hang;
       try {
-        hang = await watcher.look(pace);
+        hang = await watcher.look(budget);
         failures = 0;
       } catch (error) {
         if (signal.aborted || hasEnded(pid)) return;
         if (++failures === FAILURES_TO_GIVE_UP) return options.onUnreadable(messageOf(error));
       }
-      rest = pace.nextRest();
+      rest = budget.nextRest();
       if (hang && !signal.aborted) options.onHang(hang.snapshot, hang.findings);
     }
   }

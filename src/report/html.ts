@@ -6,7 +6,7 @@ import { drawGraph } from './graph/svg';
 import { element, escapeMarkup, lockedDownPage } from './markup';
 import { dumpLines } from './text/dump';
 import { joinLines } from './text/lines';
-import { blindSpot, targetSummary, verdictOf, visible } from '../model/labels';
+import { blindSpot, targetSummary, verdictOf, escapeControls } from '../model/labels';
 
 const STYLE = `
 :root {
@@ -59,7 +59,7 @@ ${hasMore ? `<details><summary>Show all threads</summary>${figure(all)}</details
 <h2>Dump</h2>
 <pre>${text}</pre>
 </body>`;
-  const title = `${visible(snapshot.target.program ?? 'Lockscope')}: ${verdict.short}`;
+  const title = `${escapeControls(snapshot.target.program ?? 'Lockscope')}: ${verdict.short}`;
   const allowed = `style-src 'sha256-${await sha256(STYLE)}'`;
   return lockedDownPage({ title, allowed, head: `<style>${STYLE}</style>`, body });
 }

@@ -11,7 +11,7 @@ export interface CaptureProgress {
   onVerdict(verdict: () => Snapshot): void;
 }
 
-export interface CapturesHost {
+export interface SchedulerHost {
   take(progress: CaptureProgress): Promise<Snapshot>;
   /** Whether anything visible shows the snapshot. */
   wanted(): boolean;
@@ -24,7 +24,7 @@ const STEPPING_MS = 400;
 const UNNOTICED_MS = 150;
 
 /** Decides when a session is captured, and keeps its state. */
-export class Captures {
+export class CaptureScheduler {
   state: SessionState = { kind: 'running' };
 
   private stop: (Stop & { at: number }) | undefined;
@@ -36,7 +36,7 @@ export class Captures {
   private stepping = false;
   private slow = false;
 
-  constructor(private readonly host: CapturesHost) {}
+  constructor(private readonly host: SchedulerHost) {}
 
   stopped(stop: Stop): void {
     this.leaveStop();
@@ -93,7 +93,7 @@ export class Captures {
     this.capture().catch(() => undefined); // The state says why.
   }
 
-  private begin(): NonNullable<Captures['attempt']> {
+  private begin(): NonNullable<CaptureScheduler['attempt']> {
     const controller = new AbortController();
     // `run` goes on only after this method has returned, so whoever hears of the new state finds the attempt.
     return (this.attempt = { controller, snapshot: Promise.resolve().then(() => this.run(controller)) });

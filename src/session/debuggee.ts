@@ -8,7 +8,7 @@ import type { Snapshot } from '../model/snapshot';
 import type { Located } from '../sources/protocol';
 import { collect } from '../inspect/collect';
 import { readStatus } from '../linux/proc/status';
-import { Captures, type CaptureProgress } from './capture-scheduler';
+import { CaptureScheduler, type CaptureProgress } from './capture-scheduler';
 import { Connection } from '../sources/dap/connection';
 import type { Inspector } from '../sources/dap/inspector';
 import {
@@ -19,11 +19,11 @@ import {
   type DapRequest,
   type FramePlace,
 } from '../sources/dap/link';
-import { Pins } from './watched-locks';
+import { WatchedLocks } from './watched-locks';
 import { plainInspector } from '../sources/dap/plain/inspector';
 import { RunControl } from './run-control';
 import type { SessionState } from './state';
-import { Traffic } from '../sources/dap/tracker';
+import { DapTracker } from '../sources/dap/tracker';
 
 /** Every later request would wait behind one that is never answered. */
 const ANSWER_SECONDS = 120;
@@ -45,20 +45,20 @@ export interface DebuggeeHost {
 
 /** The program of one debug session. Its `traffic` must be told of every message to and from the adapter. */
 export class Debuggee {
-  readonly traffic: Traffic;
+  readonly tracker: DapTracker;
   /** The debuggee's id, when it is a live process on this machine. */
   localPid: number | undefined;
 
   private readonly control: RunControl;
-  private readonly captures: Captures;
+  private readonly captures: CaptureScheduler;
   private readonly connection: Connection;
-  private readonly pins = new Pins();
+  private readonly watchedLocks = new WatchedLocks();
   private readonly watched = new Set<Address>();
 
   constructor(private readonly host: DebuggeeHost) {
     const { request } = this;
     this.control = new RunControl(request, host.resume?.bind(host));
-    this.captures = new Captures({
+    this.captures = new CaptureScheduler({
       take: (progress) => this.take(progress),
       wanted: () => host.wanted(),
       onChange: () => host.onChange(),
@@ -70,14 +70,14 @@ export class Debuggee {
       request,
       agentFile: host.agentFile,
       frame,
-      plain: (gdb) => plainInspector({ request, traffic: this.traffic, gdb, frame, localPid: () => this.localPid }),
+      plain: (gdb) => plainInspector({ request, tracker: this.tracker, gdb, frame, localPid: () => this.localPid }),
       log: (line) => host.log?.(line),
     });
-    this.traffic = new Traffic({
+    this.tracker = new DapTracker({
       initialized: () => this.connection.prepare(),
       started: (pid) => void this.learnPid(pid),
       stopped: (stop) => {
-        this.pins.forgetSeen();
+        this.watchedLocks.forgetSeen();
         this.control.stopped(stop);
         this.connection.stopped();
         void this.inspector(); // For the printers, which are wanted whether or not this stop is captured.
@@ -96,7 +96,7 @@ export class Debuggee {
 
   /** The expressions that Watch lock has pinned. */
   get pinned(): readonly string[] {
-    return this.pins.expressions;
+    return this.watchedLocks.expressions;
   }
 
   /** The snapshot of the present stop. `again` captures anew even if there is one. Rejects while the program runs. */
@@ -129,7 +129,7 @@ export class Debuggee {
       return null;
     });
     const listed = this.state.kind === 'captured' && this.state.snapshot.locks.some((l) => l.address === lock?.address);
-    if (lock && this.pins.see(expression, lock) && !listed) this.captures.refresh();
+    if (lock && this.watchedLocks.see(expression, lock) && !listed) this.captures.refresh();
     return lock;
   }
 
@@ -137,12 +137,12 @@ export class Debuggee {
   async pin(expression: string): Promise<void> {
     const lock = await this.control.whileStopped(() => this.find(expression));
     if (!lock) throw new LockscopeError(`${expression} is neither a lock nor a pointer to one in the focused frame.`);
-    this.pins.pin(expression, lock);
+    this.watchedLocks.pin(expression, lock);
     this.captures.refresh();
   }
 
   unpin(expression: string): void {
-    this.pins.unpin(expression);
+    this.watchedLocks.unpin(expression);
     this.captures.refresh();
   }
 
@@ -176,7 +176,7 @@ export class Debuggee {
     const seconds = ANSWER_SECONDS + 3 * this.host.limits().discoverySeconds;
     const overdue = AbortSignal.timeout(Math.min(Math.ceil(seconds * 1000), 2 ** 31 - 1));
     try {
-      return await unlessAborted(this.host.request(command, Traffic.own(args)), overdue);
+      return await unlessAborted(this.host.request(command, DapTracker.own(args)), overdue);
     } catch (error) {
       if (overdue.aborted) throw new LockscopeError(`The debugger has not answered for ${seconds} s. Try again.`);
       throw new LockscopeError(`The debugger refused a request (${command}): ${messageOf(error)}`);
@@ -191,14 +191,14 @@ export class Debuggee {
   private async find(expression: string, at?: FramePlace): Promise<Located | null> {
     const { stop } = this.control;
     if (!stop) return null;
-    const focused = this.traffic.placeOf(this.host.focusedFrameId?.() ?? NaN);
+    const focused = this.tracker.placeOf(this.host.focusedFrameId?.() ?? NaN);
     const place = at ?? focused ?? { threadId: await this.control.someThreadId(), frameLevel: 0 };
     const lock = await (await this.inspector()).locate(expression, place);
     return this.control.stop === stop ? lock : null;
   }
 
   private async take({ signal, onProgress, onVerdict }: CaptureProgress): Promise<Snapshot> {
-    const source = this.pins.addedTo((await this.inspector()).source(signal));
+    const source = this.watchedLocks.addedTo((await this.inspector()).source(signal));
     const limits = this.host.limits();
     const capture = await collect(source, {
       limits,

@@ -4,7 +4,7 @@ import type { Located } from '../sources/protocol';
 import type { CaptureSource } from '../sources/source';
 
 /** The locks that the user has pointed at, which discovery may have missed. */
-export class Pins {
+export class WatchedLocks {
   private readonly pinned = new Map<string, Located>();
   /** Hovered over during the present stop. */
   private readonly seen = new Map<Address, DeclaredLock>();

@@ -2,7 +2,7 @@
 import { omissionsOf, type Scope } from '../report/graph/graph';
 import { GRAPH_STYLE } from '../report/graph/style';
 import { drawGraph } from '../report/graph/svg';
-import type { HostMessage, PageMessage, Scene } from './messages';
+import type { HostMessage, PageMessage, GraphPayload } from './messages';
 import { Viewport, type Camera } from './viewport';
 
 /** VS Code drops a hidden page and keeps only this. */
@@ -21,7 +21,7 @@ declare function acquireVsCodeApi(): {
 
 const host = acquireVsCodeApi();
 const saved: Saved = host.getState() ?? { scope: 'related' };
-let scene: Scene | undefined;
+let payload: GraphPayload | undefined;
 
 function part(id: string): HTMLElement {
   const found = document.getElementById(id);
@@ -31,13 +31,13 @@ function part(id: string): HTMLElement {
 
 const frame = part('frame');
 const showAll = part('show-all') as HTMLInputElement;
-const viewport = new Viewport(frame, (camera) => scene && host.setState(Object.assign(saved, { camera })));
+const viewport = new Viewport(frame, (camera) => payload && host.setState(Object.assign(saved, { camera })));
 
 function nodeIdAt(target: EventTarget | null, selector = '.node'): string | undefined {
   return target instanceof Element ? target.closest<SVGElement>(selector)?.dataset.id : undefined;
 }
 
-function draw({ verdict, target, graphs }: Scene): void {
+function draw({ verdict, target, graphs }: GraphPayload): void {
   const graph = graphs[saved.scope];
   const focused = nodeIdAt(document.activeElement);
   Object.assign(part('verdict'), { textContent: verdict.text, className: verdict.level });
@@ -54,10 +54,10 @@ function draw({ verdict, target, graphs }: Scene): void {
 }
 
 function receive(message: HostMessage): void {
-  if (message.type !== 'stale') scene = message.type === 'scene' ? message.scene : undefined;
-  document.body.classList.toggle('empty', !scene);
+  if (message.type !== 'stale') payload = message.type === 'graph' ? message.payload : undefined;
+  document.body.classList.toggle('empty', !payload);
   document.body.classList.toggle('stale', message.type !== 'notice' && message.stale);
-  if (message.type === 'scene') draw(message.scene);
+  if (message.type === 'graph') draw(message.payload);
   if (message.type === 'notice') {
     frame.replaceChildren();
     part('notice').textContent = message.text;
@@ -79,7 +79,7 @@ document.adoptedStyleSheets = [sheet];
 showAll.checked = saved.scope === 'all';
 showAll.addEventListener('change', () => {
   saved.scope = showAll.checked ? 'all' : 'related';
-  if (scene) draw(scene);
+  if (payload) draw(payload);
 });
 part('zoom-in').addEventListener('click', () => viewport.zoom(1));
 part('zoom-out').addEventListener('click', () => viewport.zoom(-1));

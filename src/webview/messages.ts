@@ -1,7 +1,7 @@
 import type { Graph, Scope } from '../report/graph/graph';
 import type { Verdict } from '../model/labels';
 
-export interface Scene {
+export interface GraphPayload {
   verdict: Verdict;
   target: string;
   graphs: Record<Scope, Graph>;
@@ -9,7 +9,7 @@ export interface Scene {
 
 /** Everything that passes between the extension and the panel's page. */
 export type PanelMessage =
-  | { from: 'host'; type: 'scene'; scene: Scene; stale: boolean }
+  | { from: 'host'; type: 'graph'; payload: GraphPayload; stale: boolean }
   | { from: 'host'; type: 'stale'; stale: boolean }
   | { from: 'host'; type: 'notice'; text: string }
   | { from: 'page'; type: 'ready' }

@@ -40,7 +40,7 @@ function initramfs(target: Toolchain, sysroot: string, program: string): string 
   return join(root, '../initramfs');
 }
 
-/** Boots the board with a program that uses stage.h, and resolves at its `curtain_up`. */
+/** Boots the board with a program that uses stage.h, and resolves at its `report_ready`. */
 export async function boot(
   { target, debian, machine, console, serial }: Board,
   program: string,

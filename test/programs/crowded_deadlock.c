@@ -20,11 +20,11 @@ static void await_work(void *unused) {
 }
 
 int main(int argc, char **argv) {
-  for (int workers = argc > 1 ? atoi(argv[1]) : 0; workers > 0; workers--) asleep(cast("worker", await_work, NULL));
-  struct actor *left = cast(argc > 3 ? argv[3] : "left", pass_through, (void *)0);
-  asleep(cast("right", pass_through, (void *)1));
+  for (int workers = argc > 1 ? atoi(argv[1]) : 0; workers > 0; workers--) asleep(start_named("worker", await_work, NULL));
+  struct test_thread *left = start_named(argc > 3 ? argv[3] : "left", pass_through, (void *)0);
+  asleep(start_named("right", pass_through, (void *)1));
   asleep(left);
-  curtain_up();
+  report_ready();
   if (argc > 2 && !strcmp(argv[2], "exit")) pthread_exit(NULL);
   rest();
 }

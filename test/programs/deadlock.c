@@ -21,13 +21,13 @@ static void count_items(void *unused) {
 }
 
 int main(void) {
-  struct actor *left = cast("left", move_item, (void *)0), *right = cast("right", move_item, (void *)1);
+  struct test_thread *left = start_named("left", move_item, (void *)0), *right = start_named("right", move_item, (void *)1);
   asleep(left);
   asleep(right);
-  asleep(cast("counter", count_items, NULL));
+  asleep(start_named("counter", count_items, NULL));
   SHOW(shelves[0].lock);
   SHOW(shelves[1].lock);
   SHOW(shelves[2].lock);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -29,6 +29,6 @@ int main() {
   Till a, b;
   std::thread left([&] { swap(a, b); }), right([&] { swap(b, a); });
   while (holding < 2) usleep(1000);
-  curtain_up();
+  report_ready();
   left.join();
 }

@@ -18,7 +18,7 @@ static void wait_for(void *lock) {
 int main(void) {
   for (int i = 1; i < THREADS; i++) {
     pthread_mutex_lock(&locks[i]);
-    asleep(cast("waiter", wait_for, &locks[i]));
+    asleep(start_named("waiter", wait_for, &locks[i]));
   }
   for (;;) {
     ticks++; /* tick */

@@ -37,7 +37,7 @@ int main(int count, char **words) {
   if (count > 1 && !strcmp(words[1], "deaf")) sigaddset(&signals, SIGINT);
   pthread_sigmask(SIG_BLOCK, &signals, NULL);
   hidden = calloc(1, sizeof(pthread_mutex_t));
-  curtain_up();
+  report_ready();
   for (int round = 0;; round++) {
     push(&queue, round); /* push */
     usleep(10000);

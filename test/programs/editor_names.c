@@ -22,12 +22,12 @@ static void behind(void *argument) {
 }
 
 int main(void) {
-  struct actor *one = cast("<b>$(x)", forwards, NULL), *other = cast("a\"b\\c", backwards, NULL);
+  struct test_thread *one = start_named("<b>$(x)", forwards, NULL), *other = start_named("a\"b\\c", backwards, NULL);
   asleep(one);
   asleep(other);
-  asleep(cast("$(bug)", behind, &first));
-  asleep(cast("[a](command:b)", behind, &first));
-  asleep(cast("*a* &amp; `q'", behind, &first));
-  curtain_up();
+  asleep(start_named("$(bug)", behind, &first));
+  asleep(start_named("[a](command:b)", behind, &first));
+  asleep(start_named("*a* &amp; `q'", behind, &first));
+  report_ready();
   rest(); /* staged */
 }

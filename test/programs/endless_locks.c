@@ -20,7 +20,7 @@ static void take_node(void *argument) {
 static void recurse(int depth) {
   pthread_mutex_t nested = PTHREAD_MUTEX_INITIALIZER;
   if (depth) recurse(depth - 1);
-  curtain_up();
+  report_ready();
   rest();
 }
 
@@ -29,8 +29,8 @@ int main(void) {
   for (int i = 0; i < 200000; i++) last = last->next = calloc(1, sizeof *head);
   pthread_mutex_lock(&last->guard);
   pthread_mutex_lock(&cells[987654].lock);
-  asleep(cast("cell", take_cell, NULL));
-  asleep(cast("node", take_node, last));
+  asleep(start_named("cell", take_cell, NULL));
+  asleep(start_named("node", take_node, last));
   last = NULL;
   SHOW(cells[987654].lock);
   SHOW(zz_small);

@@ -41,7 +41,7 @@ static void take(void *lock) {
 
 static void contend(pthread_mutex_t *lock) {
   pthread_mutex_lock(lock);
-  cast("taker", take, lock);
+  start_named("taker", take, lock);
 }
 
 static void keep_local(void *argument) {
@@ -86,8 +86,8 @@ int main(void) {
   CONTENDED(pool->workers[4].job->guard);
   CONTENDED(pool->slots[6]->guard);
   CONTENDED(batch->members[2].lock);
-  cast("keeper", keep_local, calloc(1, sizeof *head));
+  start_named("keeper", keep_local, calloc(1, sizeof *head));
   rendezvous(&kept, 2);
-  curtain_up();
+  report_ready();
   rest();
 }

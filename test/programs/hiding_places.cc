@@ -87,7 +87,7 @@ static void visit(void *argument) {
 int main() {
   std::vector<std::shared_ptr<Guarded>> guests{std::make_shared<Guarded>()};
   guests[0]->m.lock();
-  for (int i = 0; i < 2; i++) asleep(cast("visitor", visit, guests[0].get()));
+  for (int i = 0; i < 2; i++) asleep(start_named("visitor", visit, guests[0].get()));
   SHOW(guests[0]->m);
   Service::instance();
   owned.push_back(std::make_unique<Guarded>());
@@ -101,8 +101,8 @@ int main() {
   SHOW(by_name.begin()->second.m);
   for (int i = 1; i < 3; i++)
     SAY("address %p std::next(by_name.begin(), %d)->second.m\n", (void *)&std::next(by_name.begin(), i)->second.m, i);
-  asleep(cast("server", serve, new Service));
-  asleep(cast("untyped", lock_untyped, new std::mutex));
-  curtain_up();
+  asleep(start_named("server", serve, new Service));
+  asleep(start_named("untyped", lock_untyped, new std::mutex));
+  report_ready();
   rest();
 }

@@ -16,8 +16,8 @@ static void NAMED(LIBRARY, _relock)(void) {
 void enter_library(void *unused) { NAMED(LIBRARY, _relock)(); }
 #else
 int main(void) {
-  asleep(cast("caller", enter_library, NULL));
-  curtain_up();
+  asleep(start_named("caller", enter_library, NULL));
+  report_ready();
   rest();
 }
 #endif

@@ -17,7 +17,7 @@ static void keep_apart(void *unused) {
 }
 
 int main(int argc, char **argv) {
-  for (int left = atoi(argv[1]); left > 0; left--) asleep(cast("worker", argc > 2 ? keep_apart : share, &queue));
-  curtain_up();
+  for (int left = atoi(argv[1]); left > 0; left--) asleep(start_named("worker", argc > 2 ? keep_apart : share, &queue));
+  report_ready();
   rest();
 }

@@ -23,7 +23,7 @@ static void leave_on_stack(long *pointer) {
 static void wait_early(void) {
   struct session *unset;
   struct { struct session *session; } unfilled;
-  curtain_up();
+  report_ready();
   rest();
   struct session *later = real;
   pthread_mutex_t not_yet = PTHREAD_MUTEX_INITIALIZER;

@@ -41,9 +41,9 @@ int main(void) {
   pthread_attr_setschedpolicy(&fancy_thread, SCHED_FIFO);
   pthread_attr_setschedparam(&fancy_thread, &urgent);
   main_thread = pthread_self();
-  struct actor *gone = cast("gone", nothing, NULL);
+  struct test_thread *gone = start_named("gone", nothing, NULL);
   ended = gone->handle;
   while (!syscall(SYS_tgkill, getpid(), gone->tid, 0)) usleep(1000);
-  curtain_up();
+  report_ready();
   rest();
 }

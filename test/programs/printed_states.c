@@ -8,7 +8,7 @@ sem_t tokens, drained;
 pthread_barrier_t unmet, meeting, never_set_up;
 pthread_once_t fresh, finished, running;
 pthread_spinlock_t free_spin, spun;
-struct actor *holder;
+struct test_thread *holder;
 static int holding;
 
 static void make_mutex(pthread_mutex_t *mutex, int type, int robust) {
@@ -71,25 +71,25 @@ int main(int argc, char **argv) {
   pthread_spin_init(&free_spin, 0);
   pthread_spin_init(&spun, 0);
 
-  pthread_join(cast("short-lived", die_holding, NULL)->handle, NULL);
+  pthread_join(start_named("short-lived", die_holding, NULL)->handle, NULL);
   pthread_mutex_trylock(&adopted);
   pthread_mutex_trylock(&ruined);
   pthread_mutex_unlock(&ruined);
   pthread_rwlock_rdlock(&read_held);
-  holder = cast("a\"b\\c\x1b \xc3\xa9", hold, NULL);
+  holder = start_named("a\"b\\c\x1b \xc3\xa9", hold, NULL);
   rendezvous(&holding, 2);
-  cast("initialiser", run_once, (void *)&running);
+  start_named("initialiser", run_once, (void *)&running);
   rendezvous(&holding, 4);
   struct { void (*role)(void *); volatile void *lock; } waits[] = {
     {take, &contended}, {take_timed, &contended}, {take, &abandoned}, {await, &awaited}, {await, &awaited},
     {await, &ticking}, {read_it, &write_held}, {write_it, &write_held}, {write_it, &read_held}, {draw, &drained},
     {meet, &meeting}, {meet, &meeting}, {run_once, &running},
   };
-  for (size_t i = 0; i < sizeof waits / sizeof *waits; i++) asleep(cast("waiter", waits[i].role, (void *)waits[i].lock));
+  for (size_t i = 0; i < sizeof waits / sizeof *waits; i++) asleep(start_named("waiter", waits[i].role, (void *)waits[i].lock));
   if (argc > 1) {
-    cast("spinner", spin, (void *)&spun);
+    start_named("spinner", spin, (void *)&spun);
     rendezvous(&holding, 6);
   }
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -39,9 +39,9 @@ int main(int argc, char **) {
   recursive.lock(), recursive.lock(), shared.lock_shared();
   worker = new std::thread(rest);
   pthread_setname_np(worker->native_handle(), "worker");
-  asleep(cast("taker", [](void *) { take(&queues[1].lock, shared); rest(); }, nullptr));
+  asleep(start_named("taker", [](void *) { take(&queues[1].lock, shared); rest(); }, nullptr));
   SHOW(queues[0].lock); SHOW(queues[1].lock); SHOW(shared);
-  curtain_up();
+  report_ready();
   if (argc > 1) {
     released();
     mtx_unlock(&c11_mutex);

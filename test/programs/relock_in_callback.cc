@@ -28,7 +28,7 @@ static void refresh_all(void *) { cache.each(refresh); }
 
 int main() {
   cache.entries["a"] = 1;
-  asleep(cast("refresher", refresh_all, nullptr));
-  curtain_up();
+  asleep(start_named("refresher", refresh_all, nullptr));
+  report_ready();
   rest();
 }

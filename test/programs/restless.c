@@ -28,8 +28,8 @@ static void *visit(void *unused) {
 int main(void) {
   long numbers[] = {SIGUSR1, SIGINT, SIGALRM};
   signal(SIGTERM, on_signal);
-  for (int i = 0; i < 3; i++) signal(numbers[i], on_signal), cast("signaller", signal_self, (void *)numbers[i]);
-  curtain_up();
+  for (int i = 0; i < 3; i++) signal(numbers[i], on_signal), start_named("signaller", signal_self, (void *)numbers[i]);
+  report_ready();
   while (!finished) {
     pthread_t visitors[8];
     for (int i = 0; i < 8; i++) pthread_create(&visitors[i], NULL, visit, NULL);

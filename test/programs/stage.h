@@ -46,48 +46,48 @@ static inline void rendezvous(volatile int *counter, int parties) {
   while (*counter < parties) usleep(1000);
 }
 
-struct actor {
+struct test_thread {
   pthread_t handle;
   volatile int tid;
   const char *name;
-  void (*role)(void *);
+  void (*body)(void *);
   void *argument;
 };
 
-static inline void *play(void *opaque) {
-  struct actor *actor = (struct actor *)opaque;
-  prctl(PR_SET_NAME, actor->name, 0, 0, 0);
-  actor->tid = own_tid();
-  actor->role(actor->argument);
+static inline void *run_named(void *opaque) {
+  struct test_thread *thread = (struct test_thread *)opaque;
+  prctl(PR_SET_NAME, thread->name, 0, 0, 0);
+  thread->tid = own_tid();
+  thread->body(thread->argument);
   NO_TAIL_CALL();
   return NULL;
 }
 
 /* Starts a thread and tells the test its id, as `tids[name]`. */
-static inline struct actor *cast(const char *name, void (*role)(void *), void *argument) {
-  struct actor *actor = (struct actor *)calloc(1, sizeof *actor);
+static inline struct test_thread *start_named(const char *name, void (*body)(void *), void *argument) {
+  struct test_thread *thread = (struct test_thread *)calloc(1, sizeof *thread);
   pthread_attr_t small_stack;
-  actor->name = name;
-  actor->role = role;
-  actor->argument = argument;
+  thread->name = name;
+  thread->body = body;
+  thread->argument = argument;
   pthread_attr_init(&small_stack);
   pthread_attr_setstacksize(&small_stack, 1 << 18);
-  if (pthread_create(&actor->handle, &small_stack, play, actor)) abort();
-  while (!actor->tid) usleep(100);
-  SAY("tid %d %s\n", actor->tid, name);
-  return actor;
+  if (pthread_create(&thread->handle, &small_stack, run_named, thread)) abort();
+  while (!thread->tid) usleep(100);
+  SAY("tid %d %s\n", thread->tid, name);
+  return thread;
 }
 
 /* Returns once the kernel has the thread asleep in futex. Under qemu-user that is the host's number, 202. */
-static inline struct actor *asleep(struct actor *actor) {
+static inline struct test_thread *asleep(struct test_thread *thread) {
   char path[64], call[8] = "";
-  snprintf(path, sizeof path, "/proc/%d/syscall", actor->tid);
+  snprintf(path, sizeof path, "/proc/%d/syscall", thread->tid);
   for (; atoi(call) != 202 && atoi(call) != SYS_futex; usleep(500)) {
     int file = open(path, O_RDONLY);
     if (file < 0 || read(file, call, sizeof call - 1) < 0) abort();
     close(file);
   }
-  return actor;
+  return thread;
 }
 
 static inline struct timespec much_later(clockid_t clock) {
@@ -97,8 +97,8 @@ static inline struct timespec much_later(clockid_t clock) {
   return time;
 }
 
-/* Lets any debugger attach despite Yama, and tells the test that the scene is set. */
-static inline void curtain_up(void) {
+/* Lets any debugger attach despite Yama, and tells the test that the program is in the state to look at. */
+static inline void report_ready(void) {
   prctl(0x59616d61 /* PR_SET_PTRACER */, -1L, 0, 0, 0);
   SAY("tid %d main\nready %d\n", own_tid(), (int)getpid());
 }

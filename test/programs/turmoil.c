@@ -83,14 +83,14 @@ static void host(void *number) {
 }
 
 int main(void) {
-  struct actor *last;
+  struct test_thread *last;
   for (long number = 0; number < EACH; number++) {
-    cast("wander", wander, (void *)number);
-    cast("back off", back_off, (void *)number);
-    cast("consult", consult, (void *)number);
-    cast("take turns", take_turns, (void *)number);
-    last = cast("host", host, (void *)number);
+    start_named("wander", wander, (void *)number);
+    start_named("back off", back_off, (void *)number);
+    start_named("consult", consult, (void *)number);
+    start_named("take turns", take_turns, (void *)number);
+    last = start_named("host", host, (void *)number);
   }
-  curtain_up();
+  report_ready();
   pthread_join(last->handle, NULL);
 }

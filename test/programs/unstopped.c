@@ -17,7 +17,7 @@ static void cross(void *reversed) {
 }
 
 static void deadlock(const char *name) {
-  struct actor *left = cast(name, cross, NULL), *right = cast("right", cross, &second);
+  struct test_thread *left = start_named(name, cross, NULL), *right = start_named("right", cross, &second);
   asleep(left);
   asleep(right);
 }
@@ -65,31 +65,31 @@ int main(int argc, char **argv) {
   SHOW(second);
 
   if (!strcmp(scene, "deadlock") || !strcmp(scene, "headless")) deadlock(argc > 2 ? argv[2] : "left");
-  if (!strcmp(scene, "imitation")) asleep(cast("imitator", imitate, NULL));
+  if (!strcmp(scene, "imitation")) asleep(start_named("imitator", imitate, NULL));
   if (!strcmp(scene, "abandoned")) {
-    pthread_join(cast("owner", take_first, NULL)->handle, NULL);
-    asleep(cast("waiter", take_first, NULL));
-    cast("churn", churn, NULL);
+    pthread_join(start_named("owner", take_first, NULL)->handle, NULL);
+    asleep(start_named("waiter", take_first, NULL));
+    start_named("churn", churn, NULL);
   }
   if (!strcmp(scene, "overwritten")) {
     memset(&first, 0x5a, sizeof first);
     first.__data.__kind = 0;
-    asleep(cast("waiter", take_first, NULL));
+    asleep(start_named("waiter", take_first, NULL));
     memset(&first, 0x5a, sizeof first);
   }
   if (!strcmp(scene, "held")) {
-    cast("owner", take_first_and_end_later, argc > 2 ? argv[2] : "");
+    start_named("owner", take_first_and_end_later, argc > 2 ? argv[2] : "");
     rendezvous(&holding, 2);
-    asleep(cast("waiter", take_first, NULL));
+    asleep(start_named("waiter", take_first, NULL));
   }
-  if (!strcmp(scene, "blocked") && argc > 2) cast("company", take_first, &first);
+  if (!strcmp(scene, "blocked") && argc > 2) start_named("company", take_first, &first);
   if (!strcmp(scene, "file")) {
     pthread_mutex_lock(&first);
-    struct actor *printer = cast("printer", lock_file_first, NULL);
+    struct test_thread *printer = start_named("printer", lock_file_first, NULL);
     rendezvous(&holding, 2);
     asleep(printer);
   }
-  curtain_up();
+  report_ready();
 
   if (!strcmp(scene, "headless")) pthread_exit(NULL);
   if (!strcmp(scene, "file")) fputs("never printed\n", stderr);

@@ -49,7 +49,7 @@ export function stopperOf(child: ChildProcess): () => void {
   return stop;
 }
 
-/** Starts a command in its own process group and resolves at `curtain_up`. */
+/** Starts a command in its own process group and resolves at `report_ready`. */
 export async function stage(command: string | string[], env: NodeJS.ProcessEnv = {}): Promise<Staged> {
   const [file, ...args] = [command].flat();
   const child = spawn(file, args, { cwd: dirname(file), env: { ...process.env, ...env }, detached: true });

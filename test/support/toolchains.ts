@@ -111,7 +111,7 @@ export interface StagedOnTarget extends Staged {
   settled(): Promise<void>;
 }
 
-/** Starts a program that uses stage.h, and resolves at its `curtain_up`. */
+/** Starts a program that uses stage.h, and resolves at its `report_ready`. */
 export async function startOn(target: Toolchain, program: string, args?: string[]): Promise<StagedOnTarget> {
   const { command, dumpArgs, remote } = launchOn(target, program, args);
   const staged = await stage(command);

@@ -11,7 +11,7 @@ import type { Process } from '../process';
 import type { ThreadIds } from '../thread-ids';
 
 /** A thread that sleeps in futex, with all the evidence on what it waits for. */
-export interface Sleeper extends CallSite, FutexCall {
+export interface FutexWaiter extends CallSite, FutexCall {
   address: Address;
   process: Process;
   ids: ThreadIds;
@@ -31,7 +31,7 @@ export interface LockMatch {
 }
 
 export type Match = LockMatch | { kind: 'join'; thread: number };
-export type Matcher = (sleeper: Sleeper) => Match | undefined;
+export type Matcher = (waiter: FutexWaiter) => Match | undefined;
 
 export interface FoundWait {
   match: Match;
@@ -52,7 +52,7 @@ export interface Candidate {
 }
 
 /** The locks that the futex word would belong to, were it their `field`: one for each layout that has that field. */
-export function around({ process, address }: Sleeper, kind: DeclaredKind, field: string): Candidate[] {
+export function around({ process, address }: FutexWaiter, kind: DeclaredKind, field: string): Candidate[] {
   return process.platform.layouts(kind).flatMap((layout) => {
     const lock = layout.fields[field] ? plus(address, -offsetOf(layout, field)) : undefined;
     return (lock && candidateAt(process, kind, layout, lock)) ?? [];
@@ -70,23 +70,23 @@ export function candidateAt(
   return struct && decoded && { lock, layout, struct, valid: isValid(decoded) };
 }
 
-export function isDeclared({ process }: Sleeper, kind: DeclaredKind, lock: Address): boolean {
+export function isDeclared({ process }: FutexWaiter, kind: DeclaredKind, lock: Address): boolean {
   return process.declared.get(lock)?.kind === kind;
 }
 
 /** True unless the names on the stack say that the thread is doing something else. */
-export function mayBe({ family }: Sleeper, ...families: CallSite['family'][]): boolean {
-  return family === undefined || families.includes(family);
+export function mayBe({ callKind }: FutexWaiter, ...callKinds: CallSite['callKind'][]): boolean {
+  return callKind === undefined || callKinds.includes(callKind);
 }
 
 const SEARCHED_STACK = 768;
 
-export function stackWords({ process, thread }: Pick<Sleeper, 'process' | 'thread'>): Address[] {
+export function stackWords({ process, thread }: Pick<FutexWaiter, 'process' | 'thread'>): Address[] {
   return process.words(thread.registers.sp ?? '0x0', SEARCHED_STACK);
 }
 
 /** What might point to a lock that the call's arguments do not name, from the likeliest group to the least. */
-export function pointersNear({ process, thread }: Pick<Sleeper, 'process' | 'thread'>): Address[][] {
+export function pointersNear({ process, thread }: Pick<FutexWaiter, 'process' | 'thread'>): Address[][] {
   const { scratchRegisters = [], savedRegisters = [] } = process.platform.cpu ?? {};
   const inRegisters = (names: string[]): Address[] => names.flatMap((name) => thread.registers[name] ?? []);
   return [inRegisters(scratchRegisters), inRegisters(savedRegisters), stackWords({ process, thread })].map((words) =>

@@ -1,5 +1,5 @@
 import { decodeRwlock, FUTEX_USED, READERS } from '../../abi/rwlock';
-import { around, isDeclared, mayBe, type Candidate, type Match, type Sleeper } from './futex-waiter';
+import { around, isDeclared, mayBe, type Candidate, type Match, type FutexWaiter } from './futex-waiter';
 
 interface Place {
   kind: 'rwlock-read' | 'rwlock-write';
@@ -54,21 +54,21 @@ const PLACES: Place[] = [
   },
 ];
 
-export function matchGlibcRwlock(sleeper: Sleeper): Match | undefined {
-  if (!mayBe(sleeper, 'rwlock-read', 'rwlock-write') || sleeper.command === 'lock-pi') return undefined;
-  const places = PLACES.filter((place) => mayBe(sleeper, place.kind) && place.sleepsOn(sleeper.value));
+export function matchGlibcRwlock(waiter: FutexWaiter): Match | undefined {
+  if (!mayBe(waiter, 'rwlock-read', 'rwlock-write') || waiter.command === 'lock-pi') return undefined;
+  const places = PLACES.filter((place) => mayBe(waiter, place.kind) && place.sleepsOn(waiter.value));
   const candidates = places.flatMap((place) =>
-    around(sleeper, 'rwlock', place.field)
+    around(waiter, 'rwlock', place.field)
       .filter(({ layout }) => place.field !== 'readers' || layout.fields.phaseFutex)
       .map((rwlock) => ({
         match: { kind: place.kind, lock: rwlock.lock },
-        declared: isDeclared(sleeper, 'rwlock', rwlock.lock),
-        fits: rwlock.valid && place.fits(rwlock.struct) && decodeRwlock(rwlock.struct).shared === sleeper.shared,
+        declared: isDeclared(waiter, 'rwlock', rwlock.lock),
+        fits: rwlock.valid && place.fits(rwlock.struct) && decodeRwlock(rwlock.struct).shared === waiter.shared,
       })),
   );
   // The name of the call and the value leave one place, so the lock is known even when it is broken or being handed over.
-  const named = sleeper.family && candidates.length === 1 ? candidates[0] : undefined;
-  const declared = sleeper.maker === 'libc' ? candidates.find((candidate) => candidate.declared) : undefined;
+  const named = waiter.callKind && candidates.length === 1 ? candidates[0] : undefined;
+  const declared = waiter.maker === 'libc' ? candidates.find((candidate) => candidate.declared) : undefined;
   const fitting = candidates.filter(({ fits }) => fits);
   return (named ?? declared ?? (fitting.length === 1 ? fitting[0] : undefined))?.match;
 }

@@ -9,7 +9,7 @@ import { matchGlibcCond, matchGlibcCondDrain } from './glibc-cond';
 import { matchGlibcInternalLock, matchGlibcMutex } from './glibc-mutex';
 import { matchGlibcRwlock } from './glibc-rwlock';
 import { matchMuslBarrier, matchMuslCond, matchMuslMutex, matchMuslRwlock, matchMuslStream } from './musl';
-import { mayBe, pointersNear, type FoundWait, type Match, type Matcher, type Sleeper } from './futex-waiter';
+import { mayBe, pointersNear, type FoundWait, type Match, type Matcher, type FutexWaiter } from './futex-waiter';
 import { spinlockOf } from './spinning';
 
 /** Those with the strongest evidence come first. */
@@ -75,34 +75,34 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
   return waits;
 }
 
-function identify(sleeper: Sleeper): FoundWait | undefined {
-  const { process, thread, address, value, command, family, timed, shared } = sleeper;
+function identify(waiter: FutexWaiter): FoundWait | undefined {
+  const { process, thread, address, value, command, callKind, timed, shared } = waiter;
   const unchanged = process.uint32(address) === value;
   // Sleeps and polls restart as timed futex waits do, with arguments that can look alike.
-  if (!sleeper.certain && (family === 'sleep' || (!unchanged && !family && command !== 'lock-pi'))) return undefined;
+  if (!waiter.certain && (callKind === 'sleep' || (!unchanged && !callKind && command !== 'lock-pi'))) return undefined;
 
-  const match = isLibcWait(sleeper) ? firstMatch(sleeper) : undefined;
-  if (!match && !sleeper.certain && !unchanged) return undefined;
+  const match = isLibcWait(waiter) ? firstMatch(waiter) : undefined;
+  if (!match && !waiter.certain && !unchanged) return undefined;
   const settled = !!process.platform.cpu && (thread.syscall !== undefined || unchanged || command === 'lock-pi');
-  const parked = !match && isParked(sleeper);
+  const parked = !match && isParked(waiter);
   return { match: match ?? { kind: 'futex', lock: address }, timed, shared, settled, ...(parked && { parked }) };
 }
 
-function isParked(sleeper: Sleeper): boolean {
-  const height = distance(sleeper.thread.registers.sp ?? '0x0', sleeper.address);
+function isParked(waiter: FutexWaiter): boolean {
+  const height = distance(waiter.thread.registers.sp ?? '0x0', waiter.address);
   const inOwnFrame = height >= -RED_ZONE && height < LIBC_FRAMES_SIZE;
-  return sleeper.maker === 'libc' && sleeper.value === 0 && inOwnFrame && mayBe(sleeper, 'mutex', 'cond');
+  return waiter.maker === 'libc' && waiter.value === 0 && inOwnFrame && mayBe(waiter, 'mutex', 'cond');
 }
 
-function isLibcWait({ process, thread, maker }: Sleeper): boolean {
+function isLibcWait({ process, thread, maker }: FutexWaiter): boolean {
   if (maker !== 'unnamed') return maker === 'libc';
   return !process.hasCode(thread.registers.pc ?? '0x0', GENERIC_SYSCALL_CHECK);
 }
 
-function firstMatch(sleeper: Sleeper): Match | undefined {
-  if (sleeper.process.platform.layouts('mutex').length === 0) return undefined;
-  for (const matcher of MATCHERS[sleeper.process.target.libc ?? ''] ?? []) {
-    const match = matcher(sleeper);
+function firstMatch(waiter: FutexWaiter): Match | undefined {
+  if (waiter.process.platform.layouts('mutex').length === 0) return undefined;
+  for (const matcher of MATCHERS[waiter.process.target.libc ?? ''] ?? []) {
+    const match = matcher(waiter);
     if (match) return match;
   }
   return undefined;
@@ -115,7 +115,7 @@ function recover(
   call: FutexCall,
 ): FoundWait | undefined {
   const { process, ids } = context;
-  const joined = site.family === 'join' && call.shared ? ids.byRecordedId(call.value) : undefined;
+  const joined = site.callKind === 'join' && call.shared ? ids.byRecordedId(call.value) : undefined;
   if (joined) return { match: { kind: 'join', thread: joined }, timed: call.timed, shared: true, settled: true };
 
   for (const pointers of pointersNear(context)) {
@@ -124,8 +124,8 @@ function recover(
     for (const address of addresses) {
       if (process.uint32(address) !== call.value) continue;
       // The name of the call would vouch for any address, so the bytes have to fit without it.
-      const wait = identify({ ...context, ...site, ...call, address, family: undefined });
-      if (!wait || wait.match.kind === 'futex' || (site.family && wait.match.kind !== site.family)) continue;
+      const wait = identify({ ...context, ...site, ...call, address, callKind: undefined });
+      if (!wait || wait.match.kind === 'futex' || (site.callKind && wait.match.kind !== site.callKind)) continue;
       const { match } = wait;
       if (match.kind === 'join') fitting.set(match.thread, wait);
       else if (pointers.includes(address) || pointers.includes(match.lock)) fitting.set(match.lock, wait);

@@ -12,69 +12,69 @@ import {
   stackWords,
   type Candidate,
   type Match,
-  type Sleeper,
+  type FutexWaiter,
 } from './futex-waiter';
 
 /** Marks a FILE's lock word, whose other bits are the owner's id. */
 export const MUSL_STREAM_WAITERS = 0x40000000;
 
-export function matchMuslMutex(sleeper: Sleeper): Match | undefined {
-  const { command, value, family, ids } = sleeper;
-  if (!mayBe(sleeper, 'mutex', 'cond') || (command !== 'lock-pi' && value < FUTEX_WAITERS)) return undefined;
-  const [mutex] = around(sleeper, 'mutex', 'lock');
-  if (!mutex || isDeclared(sleeper, 'rwlock', sleeper.address)) return undefined;
+export function matchMuslMutex(waiter: FutexWaiter): Match | undefined {
+  const { command, value, callKind, ids } = waiter;
+  if (!mayBe(waiter, 'mutex', 'cond') || (command !== 'lock-pi' && value < FUTEX_WAITERS)) return undefined;
+  const [mutex] = around(waiter, 'mutex', 'lock');
+  if (!mutex || isDeclared(waiter, 'rwlock', waiter.address)) return undefined;
   const { owner, shared } = decodeMutex(mutex.struct);
   // A read-locked rwlock has a count where a mutex has its owner, so an owner that does not exist proves nothing.
   const fits =
     mutex.valid &&
-    shared === sleeper.shared &&
+    shared === waiter.shared &&
     (command === 'lock-pi' || (mutex.struct.number('waiters') > 0 && (value & FUTEX_TID_MASK) !== 0)) &&
     (owner === null || ids.byRecordedId(owner) !== undefined);
-  return family === 'mutex' || isDeclared(sleeper, 'mutex', mutex.lock) || fits
+  return callKind === 'mutex' || isDeclared(waiter, 'mutex', mutex.lock) || fits
     ? { kind: 'mutex', lock: mutex.lock }
     : undefined;
 }
 
-export function matchMuslRwlock(sleeper: Sleeper): Match | undefined {
-  const { family, value, address } = sleeper;
-  if (!mayBe(sleeper, 'rwlock-read', 'rwlock-write') || value < FUTEX_WAITERS) return undefined;
-  if (family === 'rwlock-read' || family === 'rwlock-write') return { kind: family, lock: address };
-  const [rwlock] = around(sleeper, 'rwlock', 'lock');
+export function matchMuslRwlock(waiter: FutexWaiter): Match | undefined {
+  const { callKind, value, address } = waiter;
+  if (!mayBe(waiter, 'rwlock-read', 'rwlock-write') || value < FUTEX_WAITERS) return undefined;
+  if (callKind === 'rwlock-read' || callKind === 'rwlock-write') return { kind: callKind, lock: address };
+  const [rwlock] = around(waiter, 'rwlock', 'lock');
   // Behind a writer, readers and writers wait alike; behind readers only writers do.
   const behindReaders = (value & MUSL_WRITE_LOCKED) !== MUSL_WRITE_LOCKED && value !== FUTEX_WAITERS;
-  const fits = rwlock && rwlock.struct.number('waiters') > 0 && decodeRwlock(rwlock.struct).shared === sleeper.shared;
+  const fits = rwlock && rwlock.struct.number('waiters') > 0 && decodeRwlock(rwlock.struct).shared === waiter.shared;
   return behindReaders && fits ? { kind: 'rwlock-write', lock: address } : undefined;
 }
 
 /** The locks of a kind that the thread has a pointer to, or that debug info leads to. */
-function reachable(sleeper: Sleeper, kind: DeclaredKind, more: Address[] = []): Candidate[] {
-  const { process } = sleeper;
+function reachable(waiter: FutexWaiter, kind: DeclaredKind, more: Address[] = []): Candidate[] {
+  const { process } = waiter;
   const [layout] = process.platform.layouts(kind);
   const declared = process.capture.declared.filter((lock) => lock.kind === kind).map(({ address }) => address);
-  const addresses = new Set([...pointersNear(sleeper).flat(), ...declared, ...more]);
+  const addresses = new Set([...pointersNear(waiter).flat(), ...declared, ...more]);
   return [...addresses].flatMap((lock) => (layout && candidateAt(process, kind, layout, lock)) ?? []);
 }
 
 /** The waiter of a private condvar sleeps on the last field of its own node `{prev, next, state, barrier}`. */
-export function matchMuslCond(sleeper: Sleeper): Match | undefined {
-  const { process, address, value, shared, command } = sleeper;
-  if (!mayBe(sleeper, 'cond') || command !== 'wait') return undefined;
+export function matchMuslCond(waiter: FutexWaiter): Match | undefined {
+  const { process, address, value, shared, command } = waiter;
+  if (!mayBe(waiter, 'cond') || command !== 'wait') return undefined;
   if (shared) {
-    const cond = around(sleeper, 'cond', 'seq').find(({ valid, struct }) => valid && struct.isAllOnes('shared'));
-    return cond && { kind: 'cond', lock: cond.lock, mutex: onlyMutexNear(sleeper) };
+    const cond = around(waiter, 'cond', 'seq').find(({ valid, struct }) => valid && struct.isAllOnes('shared'));
+    return cond && { kind: 'cond', lock: cond.lock, mutex: onlyMutexNear(waiter) };
   }
-  const head = value === CONTENDED ? listHead(sleeper, plus(address, -2 * process.platform.wordSize - 4)) : undefined;
+  const head = value === CONTENDED ? listHead(waiter, plus(address, -2 * process.platform.wordSize - 4)) : undefined;
   const [cond, ...rivals] = head
-    ? reachable(sleeper, 'cond').filter(({ valid, struct, lock }) => {
-        const inLibcFrames = distance(sleeper.thread.registers.sp ?? address, lock) >= 0 && distance(address, lock) < 0;
+    ? reachable(waiter, 'cond').filter(({ valid, struct, lock }) => {
+        const inLibcFrames = distance(waiter.thread.registers.sp ?? address, lock) >= 0 && distance(address, lock) < 0;
         const hasList = struct.pointer('head') === head && struct.pointer('tail') !== null;
         return valid && hasList && !inLibcFrames && !struct.pointer('shared');
       })
     : [];
-  return cond && rivals.length === 0 ? { kind: 'cond', lock: cond.lock, mutex: onlyMutexNear(sleeper) } : undefined;
+  return cond && rivals.length === 0 ? { kind: 'cond', lock: cond.lock, mutex: onlyMutexNear(waiter) } : undefined;
 }
 
-function listHead({ process }: Sleeper, node: Address): Address | undefined {
+function listHead({ process }: FutexWaiter, node: Address): Address | undefined {
   let current = node;
   for (let steps = process.capture.threads.length; steps > 0; steps--) {
     const previous = process.pointer(current);
@@ -86,38 +86,38 @@ function listHead({ process }: Sleeper, node: Address): Address | undefined {
 }
 
 /** The waiter keeps its mutex in a register, which the functions below it may have saved on the stack. */
-function onlyMutexNear(sleeper: Sleeper): Address | undefined {
-  const { process, thread, address, shared } = sleeper;
+function onlyMutexNear(waiter: FutexWaiter): Address | undefined {
+  const { process, thread, address, shared } = waiter;
   const below = shared ? 0 : distance(thread.registers.sp ?? address, address) / process.platform.wordSize;
-  const [, saved = []] = pointersNear(sleeper);
-  const words = new Set([...saved, ...stackWords(sleeper).slice(0, Math.max(below, 0))]);
-  const [mutex, ...rivals] = [...words].filter((word) => isDeclared(sleeper, 'mutex', word));
+  const [, saved = []] = pointersNear(waiter);
+  const words = new Set([...saved, ...stackWords(waiter).slice(0, Math.max(below, 0))]);
+  const [mutex, ...rivals] = [...words].filter((word) => isDeclared(waiter, 'mutex', word));
   return rivals.length === 0 ? mutex : undefined;
 }
 
 /** A private barrier's waiters sleep in a record `{count, last, waiters, finished}` on the first one's stack. */
-export function matchMuslBarrier(sleeper: Sleeper): Match | undefined {
-  const { address, value, shared, family } = sleeper;
-  if (!mayBe(sleeper, 'barrier') || sleeper.command !== 'wait' || sleeper.timed) return undefined;
+export function matchMuslBarrier(waiter: FutexWaiter): Match | undefined {
+  const { address, value, shared, callKind } = waiter;
+  if (!mayBe(waiter, 'barrier') || waiter.command !== 'wait' || waiter.timed) return undefined;
   const record = plus(address, value === 1 ? -12 : -4);
   const [barrier, ...rivals] = shared
-    ? around(sleeper, 'barrier', 'arrived').filter(
-        ({ valid, lock }) => valid && (family || isDeclared(sleeper, 'barrier', lock)),
+    ? around(waiter, 'barrier', 'arrived').filter(
+        ({ valid, lock }) => valid && (callKind || isDeclared(waiter, 'barrier', lock)),
       )
-    : (value <= 1 ? reachable(sleeper, 'barrier', value ? pointersOfLaterArrivals(sleeper, record) : []) : []).filter(
+    : (value <= 1 ? reachable(waiter, 'barrier', value ? pointersOfLaterArrivals(waiter, record) : []) : []).filter(
         ({ valid, struct }) => valid && struct.number('limit') > 0 && struct.pointer('instance') === record,
       );
   return barrier && rivals.length === 0 ? { kind: 'barrier', lock: barrier.lock } : undefined;
 }
 
 /** The first to arrive keeps no pointer to the barrier, but the later ones do. */
-function pointersOfLaterArrivals({ process }: Sleeper, record: Address): Address[] {
+function pointersOfLaterArrivals({ process }: FutexWaiter, record: Address): Address[] {
   const later = process.capture.threads.find((thread) => futexCallOf(process, thread)?.address === plus(record, 4));
   return later ? pointersNear({ process, thread: later }).flat() : [];
 }
 
-export function matchMuslStream(sleeper: Sleeper): Match | undefined {
-  const { value, shared, address, ids } = sleeper;
+export function matchMuslStream(waiter: FutexWaiter): Match | undefined {
+  const { value, shared, address, ids } = waiter;
   const marked = value >>> 30 === 1 && !shared && ids.byRecordedId(value - MUSL_STREAM_WAITERS) !== undefined;
-  return marked && mayBe(sleeper, 'stdio') ? { kind: 'libc', lock: address, role: 'FILE' } : undefined;
+  return marked && mayBe(waiter, 'stdio') ? { kind: 'libc', lock: address, role: 'FILE' } : undefined;
 }

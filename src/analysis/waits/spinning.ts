@@ -9,11 +9,11 @@ import type { FoundWait } from './futex-waiter';
 const LOOP_SIZE = 10;
 
 /** A thread in the loop of `pthread_spin_lock`. Elsewhere in that function it may have just taken the lock. */
-export function spinlockOf(process: Process, thread: CapturedThread, { family }: CallSite): FoundWait | undefined {
+export function spinlockOf(process: Process, thread: CapturedThread, { callKind }: CallSite): FoundWait | undefined {
   const spin = process.platform.cpu?.spin;
   const [layout] = process.platform.layouts('spinlock');
   const [pc, lock] = [thread.registers.pc, spin && thread.registers[spin.lock]];
-  if (family !== 'spinlock' || !spin || !layout || !pc || !lock) return undefined;
+  if (callKind !== 'spinlock' || !spin || !layout || !pc || !lock) return undefined;
   const struct = process.struct(layout, lock);
   const held = struct !== undefined && decodeSpinlock(struct).state === 'locked';
   const { pause } = spin;

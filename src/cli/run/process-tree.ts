@@ -20,7 +20,7 @@ export function isRunning(pid: number): boolean {
 }
 
 /** A program and the processes that it starts, those that outlive their parent included. */
-export class Family {
+export class ProcessTree {
   /** When each one started, which tells it from a later process with the same id. */
   private known = new Map<number, number | undefined>();
 

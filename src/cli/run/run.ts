@@ -8,9 +8,9 @@ import { UsageError, type Arguments } from '../arguments';
 import { dumpWithGdb, gdbOptionsOf } from '../gdb-dump';
 import { outputOf } from '../output';
 import { handlingSignals, interruptibly } from '../signals';
-import { tell } from '../streams';
+import { printError } from '../streams';
 import { ALL_BLOCKED_SECONDS } from '../usage';
-import { Family, isRunning, send } from './process-tree';
+import { ProcessTree, isRunning, send } from './process-tree';
 import { startProgram, type Program } from './program';
 import { firstHang, type Hang } from './watch';
 import { onlyAncestorsMayAttach, startProgramBelowGdb } from './yama';
@@ -23,9 +23,9 @@ interface Settings {
 }
 
 /** The process to dump, or undefined once the program has ended. */
-async function awaitHang(program: Program, family: Family, settings: Settings): Promise<Partial<Hang> | undefined> {
+async function awaitHang(program: Program, tree: ProcessTree, settings: Settings): Promise<Partial<Hang> | undefined> {
   const done = new AbortController();
-  const hang = firstHang(family, settings.allBlockedSeconds, done.signal);
+  const hang = firstHang(tree, settings.allBlockedSeconds, done.signal);
   const timeUp = async (seconds: number): Promise<'time up'> => {
     for (let left = seconds * 1000; left > 0; left -= LONGEST_TIMER_MS) await sleep(Math.min(left, LONGEST_TIMER_MS));
     return 'time up';
@@ -34,11 +34,11 @@ async function awaitHang(program: Program, family: Family, settings: Settings): 
   done.abort();
   if (typeof first === 'number') return undefined;
   if (first !== 'time up') {
-    tell(`Process ${first.pid} hangs. Dumping it.`);
+    printError(`Process ${first.pid} hangs. Dumping it.`);
     return first;
   }
-  const pid = family.likeliest();
-  if (pid) tell(`The timeout of ${settings.timeout} s has passed. Dumping process ${pid}.`);
+  const pid = tree.likeliest();
+  if (pid) printError(`The timeout of ${settings.timeout} s has passed. Dumping process ${pid}.`);
   return { pid };
 }
 
@@ -50,7 +50,7 @@ async function dumpSomehow(pid: number, seen: Snapshot | undefined, options: Gdb
   } catch (error) {
     if (!fallback || !(error instanceof LockscopeError) || !isRunning(pid)) throw error;
     const warning = `This dump is from /proc and has no stacks. ${error.message}`;
-    tell(warning);
+    printError(warning);
     return { ...fallback, warnings: [...fallback.warnings, warning] };
   }
 }
@@ -80,11 +80,11 @@ export async function run(args: Arguments): Promise<number> {
   };
   return handlingSignals(onSignal, async () => {
     const program = await (starting = start({ file, args: programArgs, stdout: output.needsStdout ? 2 : 1 }));
-    const family = new Family(program.pid);
-    const { pid, snapshot } = (await awaitHang(program, family, settings)) ?? {};
+    const tree = new ProcessTree(program.pid);
+    const { pid, snapshot } = (await awaitHang(program, tree, settings)) ?? {};
     if (!pid) {
       // A wrapper script dies of a signal without passing it on.
-      if (signalled) await family.end();
+      if (signalled) await tree.end();
       return program.ended;
     }
     return interruptibly(async (signal) => {
@@ -94,8 +94,8 @@ export async function run(args: Arguments): Promise<number> {
         if (!isRunning(program.pid)) return await program.ended;
         throw error;
       } finally {
-        if (args.has('keep-running')) tell(`Process ${pid} was left running.`);
-        else await family.end();
+        if (args.has('keep-running')) printError(`Process ${pid} was left running.`);
+        else await tree.end();
       }
     });
   });

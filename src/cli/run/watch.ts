@@ -1,7 +1,7 @@
 import { watchProcess } from '../../inspect/watch';
 import type { Snapshot } from '../../model/snapshot';
-import { tell } from '../streams';
-import type { Family } from './process-tree';
+import { printError } from '../streams';
+import type { ProcessTree } from './process-tree';
 
 export interface Hang {
   pid: number;
@@ -14,7 +14,7 @@ const SHORTEST_PAUSE_MS = 250;
 const PAUSE_FACTOR = 100;
 
 /** Resolves when a member of the family hangs. Watches until `signal` aborts. */
-export function firstHang(family: Family, allBlockedSeconds: number, signal: AbortSignal): Promise<Hang> {
+export function firstHang(tree: ProcessTree, allBlockedSeconds: number, signal: AbortSignal): Promise<Hang> {
   const watches = new Map<number, { stop(): void }>();
   let timer: NodeJS.Timeout;
   let warned = false;
@@ -23,13 +23,13 @@ export function firstHang(family: Family, allBlockedSeconds: number, signal: Abo
     for (const watch of watches.values()) watch.stop();
   });
   const onUnreadable = (reason: string): void => {
-    if (!warned) tell(`A hang may go unnoticed. ${reason}`);
+    if (!warned) printError(`A hang may go unnoticed. ${reason}`);
     warned = true;
   };
   return new Promise((resolve) => {
     const update = (): void => {
       const before = process.cpuUsage();
-      const pids = new Set(family.members().map(({ pid }) => pid));
+      const pids = new Set(tree.members().map(({ pid }) => pid));
       const { user, system } = process.cpuUsage(before);
       for (const [pid, watch] of watches) {
         if (pids.has(pid)) continue;

@@ -42,11 +42,12 @@ export async function startProgramBelowGdb(launch: Launch): Promise<Program> {
   const gdbEnded = Promise.all([once(shell, 'exit'), once(stdout, 'close'), once(stderr, 'close')]);
   parent.end(`${JSON.stringify({ ...launch, env: process.env })}\n`);
   const lines = createInterface({ input: parent })[Symbol.asyncIterator]();
-  const news = async (): Promise<unknown> => JSON.parse(((await lines.next()).value as string | undefined) ?? 'null');
+  const message = async (): Promise<unknown> =>
+    JSON.parse(((await lines.next()).value as string | undefined) ?? 'null');
 
-  const started = (await news()) as { pid?: number } | null;
+  const started = (await message()) as { pid?: number } | null;
   if (!started?.pid) throw cannotStart(launch.file, started ?? 'its parent could not be started');
-  const ended = news().then((how) => exitStatus(...((how ?? [null, 'SIGKILL']) as Parameters<typeof exitStatus>)));
+  const ended = message().then((how) => exitStatus(...((how ?? [null, 'SIGKILL']) as Parameters<typeof exitStatus>)));
   const spawnGdb: SpawnGdb = (gdb, args, env) => {
     const changed = Object.entries(env).filter(([name, value]) => process.env[name] !== value);
     const words = [...changed.map((variable) => variable.join('=')), 'setsid', gdb, ...args];

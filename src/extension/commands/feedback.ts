@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { LockscopeError, messageOf } from '../../model/errors';
-import { visible } from '../../model/labels';
+import { escapeControls } from '../../model/labels';
 import { inNotification } from '../literal';
 import { log } from '../log';
 
@@ -13,7 +13,7 @@ export async function reportingFailure(action: () => unknown): Promise<void> {
     const foreseen = error instanceof LockscopeError;
     log.error(!foreseen && error instanceof Error ? error : messageOf(error));
     const message = foreseen ? error.message : `Lockscope failed: ${messageOf(error)}`;
-    void vscode.window.showErrorMessage(inNotification(visible(message)));
+    void vscode.window.showErrorMessage(inNotification(escapeControls(message)));
   }
 }
 

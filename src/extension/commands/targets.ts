@@ -6,7 +6,7 @@ import { AGENT_FILE } from '../../sources/protocol';
 import { captureWithGdb, type GdbTarget } from '../../inspect/with-gdb';
 import { readDump } from '../../files';
 import { LockscopeError } from '../../model/errors';
-import { visible } from '../../model/labels';
+import { escapeControls } from '../../model/labels';
 import type { Context } from '../context';
 import { pickProcess } from '../debug/process-picker';
 import { readSettings } from '../settings';
@@ -20,12 +20,12 @@ export async function dumpProcess(context: Context, given?: unknown): Promise<vo
 export async function dumpCore(context: Context, givenCore?: unknown, givenProgram?: unknown): Promise<void> {
   const core = pathOf(givenCore) ?? (await pickFile('Dump a Core File'));
   const program = pathOf(givenCore) ? pathOf(givenProgram) : await askForProgram();
-  await dumpWithGdb(context, { core, program }, visible(basename(core)));
+  await dumpWithGdb(context, { core, program }, escapeControls(basename(core)));
 }
 
 export async function openDump({ display, views }: Context, given?: unknown): Promise<void> {
   const path = pathOf(given) ?? (await pickFile('Open a Saved Dump', { 'JSON dumps': ['json'], 'All files': ['*'] }));
-  display.showDump(await readDump(path), visible(basename(path)));
+  display.showDump(await readDump(path), escapeControls(basename(path)));
   await views.reveal();
 }
 

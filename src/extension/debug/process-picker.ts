@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { processTrees, type Stat } from '../../linux/proc/process-table';
 import { readSmallFile } from '../../linux/proc/files';
 import { readStatus } from '../../linux/proc/status';
-import { counted, visible } from '../../model/labels/text';
+import { counted, escapeControls } from '../../model/labels/text';
 import { inLabel } from '../literal';
 
 type ProcessItem = vscode.QuickPickItem & { pid: number };
@@ -17,7 +17,14 @@ function itemsFor({ pid, threadCount }: Stat): ProcessItem[] {
     if (!status || (!commandLine && threadCount === 1) || (user !== 0 && status.uids[0] !== user)) return [];
     const name = readSmallFile(`/proc/${pid}/comm`)?.slice(0, -1) ?? '';
     const description = `${pid}, ${counted(threadCount, 'thread')}${status.tracer ? ', already being debugged' : ''}`;
-    return [{ pid, label: inLabel(visible(name)), description, detail: inLabel(visible(commandLine.slice(0, 300))) }];
+    return [
+      {
+        pid,
+        label: inLabel(escapeControls(name)),
+        description,
+        detail: inLabel(escapeControls(commandLine.slice(0, 300))),
+      },
+    ];
   } catch {
     return [];
   }

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { AGENT_FILE } from '../../sources/protocol';
 import { Debuggee } from '../../session/debuggee';
-import { withShortcut } from '../../sources/dap/agent-socket';
+import { withAgentSocket } from '../../sources/dap/agent-socket';
 import { OWN_TYPE } from '../../sources/dap/link';
 import type { SessionState } from '../../session/state';
 import { log } from '../log';
@@ -59,7 +59,7 @@ export class DebugSessions implements vscode.Disposable {
     if (![...KNOWN_TYPES, ...settings().debugTypes].includes(session.type)) return undefined;
     const debuggee = new Debuggee({
       type: session.type,
-      request: withShortcut(async (command, args) => session.customRequest(command, args)),
+      request: withAgentSocket(async (command, args) => session.customRequest(command, args)),
       agentFile: join(__dirname, AGENT_FILE),
       limits: () => settings().limits,
       wanted: () => this.demands.size > 0 && this.active === tracked,
@@ -77,8 +77,8 @@ export class DebugSessions implements vscode.Disposable {
     this.tracked.set(session.id, tracked);
     this.changed.fire(tracked);
     return {
-      onWillReceiveMessage: (message) => tracked.traffic.toAdapter(message),
-      onDidSendMessage: (message) => tracked.traffic.fromAdapter(message),
+      onWillReceiveMessage: (message) => tracked.tracker.toAdapter(message),
+      onDidSendMessage: (message) => tracked.tracker.fromAdapter(message),
       // A session that fails to start is never reported as terminated.
       onWillStopSession: () => this.tracked.get(session.id) === tracked && this.forget(session),
     };

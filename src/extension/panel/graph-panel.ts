@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import type { Snapshot } from '../../model/snapshot';
-import { visible, type SourcePlace } from '../../model/labels';
-import type { HostMessage, PageMessage, Scene } from '../../webview/messages';
+import { escapeControls, type SourcePlace } from '../../model/labels';
+import type { HostMessage, PageMessage, GraphPayload } from '../../webview/messages';
 import { panelPage } from './page';
-import { sceneOf } from './graph-payload';
+import { graphPayloadOf } from './graph-payload';
 
 const NOTHING_YET = 'Pause a C or C++ program in the debugger, or open a saved dump, to see who waits for whom.';
 
@@ -28,7 +28,7 @@ export class GraphPanel implements vscode.Disposable {
   private panel?: vscode.WebviewPanel;
   private wasVisible = false;
   private state: PanelState = {};
-  private drawn?: { snapshot: Snapshot; scene: Scene };
+  private drawn?: { snapshot: Snapshot; payload: GraphPayload };
 
   constructor(private readonly host: PanelHost) {}
 
@@ -83,7 +83,7 @@ export class GraphPanel implements vscode.Disposable {
       this.drawn = undefined;
       return this.send();
     }
-    const source = this.drawn?.scene.graphs[message.scope].nodes.find(({ id }) => id === message.node)?.source;
+    const source = this.drawn?.payload.graphs[message.scope].nodes.find(({ id }) => id === message.node)?.source;
     const column = this.panel?.viewColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
     if (source) void this.host.openSource(source, column);
   }
@@ -95,8 +95,8 @@ export class GraphPanel implements vscode.Disposable {
   private nextMessage(): HostMessage {
     const { snapshot, stale = false, message = NOTHING_YET } = this.state;
     if (snapshot && snapshot === this.drawn?.snapshot) return { from: 'host', type: 'stale', stale };
-    this.drawn = snapshot && { snapshot, scene: sceneOf(snapshot) };
-    if (!this.drawn) return { from: 'host', type: 'notice', text: visible(message) };
-    return { from: 'host', type: 'scene', scene: this.drawn.scene, stale };
+    this.drawn = snapshot && { snapshot, payload: graphPayloadOf(snapshot) };
+    if (!this.drawn) return { from: 'host', type: 'notice', text: escapeControls(message) };
+    return { from: 'host', type: 'graph', payload: this.drawn.payload, stale };
   }
 }

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { basename, isAbsolute } from 'node:path';
 import * as vscode from 'vscode';
 import { LockscopeError } from '../../model/errors';
-import { visible, type SourcePlace } from '../../model/labels';
+import { escapeControls, type SourcePlace } from '../../model/labels';
 
 /** The file at that path, or else the workspace's file whose path ends most like it: a dump may come from elsewhere. */
 export async function findSource(path: string): Promise<vscode.Uri | undefined> {
@@ -20,7 +20,8 @@ export async function findSource(path: string): Promise<vscode.Uri | undefined> 
 
 export async function openSource(place: SourcePlace, viewColumn?: vscode.ViewColumn): Promise<void> {
   const uri = await findSource(place.path);
-  if (!uri) throw new LockscopeError(`Cannot find ${visible(place.path)}. Open the folder that holds the source.`);
+  if (!uri)
+    throw new LockscopeError(`Cannot find ${escapeControls(place.path)}. Open the folder that holds the source.`);
   const document = await vscode.workspace.openTextDocument(uri);
   const { start } = codeOn(document, place.line);
   await vscode.window.showTextDocument(document, { viewColumn, selection: new vscode.Range(start, start) });

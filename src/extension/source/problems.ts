@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
-import { findingName, lookupOf, threadLabel, visible, waitSummary } from '../../model/labels';
+import { findingName, lookupOf, threadLabel, escapeControls, waitSummary } from '../../model/labels';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
 import { codeOn } from './files';
@@ -44,7 +44,7 @@ function problemOf(finding: Finding, snapshot: Snapshot, locations: Locations): 
   });
   if (!first) return [];
   const severity = isCertainHang(finding) ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
-  const message = `${findingName(finding)}: ${visible(finding.message)}`;
+  const message = `${findingName(finding)}: ${escapeControls(finding.message)}`;
   const problem = new vscode.Diagnostic(first.location.range, message, severity);
   problem.source = 'Lockscope';
   problem.code = finding.kind;

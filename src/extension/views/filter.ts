@@ -1,7 +1,7 @@
 import { ownerOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import { addressLabel, groupOf, lockLabel, threadLabel, tidLabel } from '../../model/labels';
-import type { Scene } from './view-model';
+import type { ViewModel } from './view-model';
 
 export const LOCK_STATES = ['contended', 'held', 'free', 'changed'] as const;
 export const THREAD_STATES = ['waiting', 'holding', 'other'] as const;
@@ -20,7 +20,7 @@ export function isFiltering(filter: Filter): boolean {
 }
 
 /** A lock goes by its own name and address, and by the threads that hold or wait for it. */
-export function filterLocks({ snapshot, lookup, changes }: Scene, filter: Filter): Lock[] {
+export function filterLocks({ snapshot, lookup, changes }: ViewModel, filter: Filter): Lock[] {
   return select(snapshot.locks, filter, LOCK_STATES, {
     statesOf: (lock) => (changes.has(lock.address) ? [groupOf(lock), 'changed'] : [groupOf(lock)]),
     namesOf: (lock) => {
@@ -32,7 +32,7 @@ export function filterLocks({ snapshot, lookup, changes }: Scene, filter: Filter
 }
 
 /** A thread goes by its own name and id, and by the locks that it holds or waits for. */
-export function filterThreads({ snapshot, lookup }: Scene, filter: Filter): Thread[] {
+export function filterThreads({ snapshot, lookup }: ViewModel, filter: Filter): Thread[] {
   return select(snapshot.threads, filter, THREAD_STATES, {
     statesOf: ({ wait, holds }) => {
       if (holds.length === 0) return [wait ? 'waiting' : 'other'];

@@ -1,72 +1,75 @@
 import type { Lock } from '../../model/lock';
 import type { Finding } from '../../model/snapshot';
-import * as words from '../../model/labels';
+import * as labels from '../../model/labels';
 import { filterLocks, isFiltering, type Filter } from './filter';
 import { CLEAR_ICON, WARNING_ICON, findingIcon } from './icons';
 import { paged, type Row } from './row';
 import { lockRow, tidRow } from './rows';
-import type { Scene } from './view-model';
+import type { ViewModel } from './view-model';
 
-const GROUP_LABELS: Record<words.LockGroup, string> = { contended: 'Contended', held: 'Held', free: 'Free' };
+const GROUP_LABELS: Record<labels.LockGroup, string> = { contended: 'Contended', held: 'Held', free: 'Free' };
 /** More free locks than this start folded away. */
 const FEW = 10;
 const COLLATOR = new Intl.Collator('en', { numeric: true });
 
 /** The top of the Locks view. Findings and warnings show whatever the filter is. */
-export function locksView(scene: Scene, filter: Filter): Row[] {
-  const { findings, warnings } = scene.snapshot;
-  const locks = filterLocks(scene, filter);
-  const groups = words.groupLocks(locks);
+export function locksView(model: ViewModel, filter: Filter): Row[] {
+  const { findings, warnings } = model.snapshot;
+  const locks = filterLocks(model, filter);
+  const groups = labels.groupLocks(locks);
   const rows: Row[] = [
-    ...paged(findings, (finding) => findingRow(finding, scene)),
-    ...watchedRows(scene),
+    ...paged(findings, (finding) => findingRow(finding, model)),
+    ...watchedRows(model),
     ...(['contended', 'held', 'free'] as const)
       .filter((group) => groups[group].length > 0)
-      .map((group) => groupRow(group, groups[group], scene, isFiltering(filter))),
+      .map((group) => groupRow(group, groups[group], model, isFiltering(filter))),
   ];
   if (findings.length === 0)
-    rows.unshift({ key: 'clear', label: words.verdictOf({ findings }).text, icon: CLEAR_ICON });
+    rows.unshift({ key: 'clear', label: labels.verdictOf({ findings }).text, icon: CLEAR_ICON });
   if (locks.length === 0) {
-    const label = scene.snapshot.locks.length > 0 ? 'No lock matches the filter' : 'No locks were found';
+    const label = model.snapshot.locks.length > 0 ? 'No lock matches the filter' : 'No locks were found';
     rows.push({ key: 'empty', label, icon: { id: 'info' } });
   }
-  return [...rows, ...paged(warnings, (text) => ({ key: text, label: words.visible(text), icon: WARNING_ICON }))];
+  return [
+    ...rows,
+    ...paged(warnings, (text) => ({ key: text, label: labels.escapeControls(text), icon: WARNING_ICON })),
+  ];
 }
 
-function findingRow(finding: Finding, scene: Scene): Row {
-  const threadRows = (tids: number[]): Row[] => paged(tids, (tid) => tidRow(tid, scene));
+function findingRow(finding: Finding, model: ViewModel): Row {
+  const threadRows = (tids: number[]): Row[] => paged(tids, (tid) => tidRow(tid, model));
   const { behind = [] } = finding;
   const stuck: Row = {
     key: 'behind',
-    label: `${words.counted(behind.length, 'thread')} stuck behind`,
+    label: `${labels.counted(behind.length, 'thread')} stuck behind`,
     icon: { id: 'watch' },
     children: () => threadRows(behind),
   };
   return {
     key: `${finding.kind} ${finding.threads[0]}`,
-    label: words.findingTitle(finding),
-    tooltip: words.visible(finding.message),
+    label: labels.findingTitle(finding),
+    tooltip: labels.escapeControls(finding.message),
     icon: findingIcon(finding),
-    expanded: finding === scene.snapshot.findings[0],
+    expanded: finding === model.snapshot.findings[0],
     children: () => [...threadRows(finding.threads), ...(behind.length > 0 ? [stuck] : [])],
   };
 }
 
-function watchedRows(scene: Scene): Row[] {
-  const expressions = scene.session?.pinned ?? [];
+function watchedRows(model: ViewModel): Row[] {
+  const expressions = model.session?.pinned ?? [];
   if (expressions.length === 0) return [];
   const toRow = (watched: string): Row => {
-    const lock = scene.snapshot.locks.find(({ name }) => name === watched);
+    const lock = model.snapshot.locks.find(({ name }) => name === watched);
     const row: Row = lock
-      ? lockRow(lock, scene)
-      : { key: '', label: words.visible(watched), description: 'not available here', icon: { id: 'question' } };
+      ? lockRow(lock, model)
+      : { key: '', label: labels.escapeControls(watched), description: 'not available here', icon: { id: 'question' } };
     return { ...row, key: watched, watched, tags: [...(row.tags ?? []), 'watched'] };
   };
   return [{ key: 'watched', label: 'Watched', expanded: true, children: () => paged(expressions, toRow) }];
 }
 
-function groupRow(group: words.LockGroup, locks: Lock[], scene: Scene, filtering: boolean): Row {
-  const changed = locks.filter(({ address }) => scene.changes.has(address));
+function groupRow(group: labels.LockGroup, locks: Lock[], model: ViewModel, filtering: boolean): Row {
+  const changed = locks.filter(({ address }) => model.changes.has(address));
   const expanded = group !== 'free' || filtering || changed.length > 0 || locks.length <= FEW;
   // Among a few locks the rows stay put while stepping. Among many, a change would be out of sight.
   const inOrder = (): Lock[] => [...new Set([...(locks.length > FEW ? byName(changed) : []), ...byName(locks)])];
@@ -76,7 +79,7 @@ function groupRow(group: words.LockGroup, locks: Lock[], scene: Scene, filtering
     label: GROUP_LABELS[group],
     description: changed.length > 0 ? `${locks.length}, ${changed.length} changed` : String(locks.length),
     expanded,
-    children: () => paged(inOrder(), (lock) => lockRow(lock, scene)),
+    children: () => paged(inOrder(), (lock) => lockRow(lock, model)),
   };
 }
 

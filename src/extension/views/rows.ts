@@ -2,62 +2,62 @@
 import type { Address } from '../../model/address';
 import { ownerOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
-import * as words from '../../model/labels';
+import * as labels from '../../model/labels';
 import { lockIcon, threadIcon } from './icons';
 import { paged, type Row } from './row';
-import type { Scene } from './view-model';
+import type { ViewModel } from './view-model';
 
-export function lockRow(lock: Lock, scene: Scene): Row {
-  const label = words.lockLabel(lock);
-  const before = scene.changes.get(lock.address);
-  const breaks = scene.session?.breaksOnChange(lock);
-  const facts = [words.lockSummary(lock, scene.lookup), before && `was ${before}`, breaks && 'breaks on change'];
+export function lockRow(lock: Lock, model: ViewModel): Row {
+  const label = labels.lockLabel(lock);
+  const before = model.changes.get(lock.address);
+  const breaks = model.session?.breaksOnChange(lock);
+  const facts = [labels.lockSummary(lock, model.lookup), before && `was ${before}`, breaks && 'breaks on change'];
   return {
     key: lock.address,
     label,
     description: present(facts).join(' · '),
-    tooltip: present([`${label} (${words.kindLabel(lock)})`, ...facts]).join('\n'),
-    icon: lockIcon(lock, scene.findingOfLock.get(lock.address)),
+    tooltip: present([`${label} (${labels.kindLabel(lock)})`, ...facts]).join('\n'),
+    icon: lockIcon(lock, model.findingOfLock.get(lock.address)),
     highlighted: before !== undefined,
-    tags: scene.session ? [breaks ? 'breaking' : 'breakable'] : [],
+    tags: model.session ? [breaks ? 'breaking' : 'breakable'] : [],
     lock,
-    children: () => lockDetails(lock, scene),
+    children: () => lockDetails(lock, model),
   };
 }
 
-function lockDetails(lock: Lock, scene: Scene): Row[] {
+function lockDetails(lock: Lock, model: ViewModel): Row[] {
   const owner = ownerOf(lock);
-  const fields = [{ label: 'kind', value: words.kindLabel(lock) }, ...words.lockFields(lock, scene.lookup)];
+  const fields = [{ label: 'kind', value: labels.kindLabel(lock) }, ...labels.lockFields(lock, model.lookup)];
   return [
-    ...(owner === null ? [] : [inRole('owner', tidRow(owner, scene))]),
-    ...paged(lock.waiters, (tid) => inRole('waiter', tidRow(tid, scene))),
+    ...(owner === null ? [] : [inRole('owner', tidRow(owner, model))]),
+    ...paged(lock.waiters, (tid) => inRole('waiter', tidRow(tid, model))),
     ...fields.map(({ label, value }) => ({ key: label, label, description: value, icon: { id: 'symbol-field' } })),
   ];
 }
 
-export function threadRow(thread: Thread, scene: Scene): Row {
-  const label = words.threadLabel(thread);
-  const site = words.siteOf(thread);
+export function threadRow(thread: Thread, model: ViewModel): Row {
+  const label = labels.threadLabel(thread);
+  const site = labels.siteOf(thread);
   const frame = site ?? thread.frames[0];
-  const where = frame && words.frameLabel(frame);
-  const facts = present([words.waitSummary(thread, scene.lookup), words.holdsSummary(thread, scene.lookup)]);
+  const where = frame && labels.frameLabel(frame);
+  const facts = present([labels.waitSummary(thread, model.lookup), labels.holdsSummary(thread, model.lookup)]);
   return {
     key: String(thread.tid),
     label,
-    description: present([...facts, facts.length > 0 ? words.threadPlace(thread) : where]).join(' · '),
+    description: present([...facts, facts.length > 0 ? labels.threadPlace(thread) : where]).join(' · '),
     tooltip: present([label, ...facts, where]).join('\n'),
-    icon: threadIcon(thread, scene.findingOfThread.get(thread.tid)),
-    target: { place: words.sourceOf(site), tid: thread.tid },
-    children: () => threadDetails(thread, scene),
+    icon: threadIcon(thread, model.findingOfThread.get(thread.tid)),
+    target: { place: labels.sourceOf(site), tid: thread.tid },
+    children: () => threadDetails(thread, model),
   };
 }
 
-function threadDetails(thread: Thread, scene: Scene): Row[] {
+function threadDetails(thread: Thread, model: ViewModel): Row[] {
   const { wait } = thread;
-  const rows = paged(thread.holds, (address) => inRole('holds', addressRow(address, scene)));
+  const rows = paged(thread.holds, (address) => inRole('holds', addressRow(address, model)));
   if (wait) {
-    const awaited = wait.kind === 'join' ? tidRow(wait.thread, scene) : addressRow(wait.lock, scene);
-    rows.unshift(inRole(words.waitVerb(wait), awaited));
+    const awaited = wait.kind === 'join' ? tidRow(wait.thread, model) : addressRow(wait.lock, model);
+    rows.unshift(inRole(labels.waitVerb(wait), awaited));
   }
   return [...rows, stackRow(thread)];
 }
@@ -66,23 +66,23 @@ function stackRow({ frames, site }: Thread): Row {
   const children = (): Row[] =>
     paged([...frames.entries()], ([level, frame]) => ({
       key: String(level),
-      label: words.frameLabel(frame),
+      label: labels.frameLabel(frame),
       icon: { id: level === site ? 'debug-stackframe' : 'blank' },
-      target: { place: words.sourceOf(frame) },
+      target: { place: labels.sourceOf(frame) },
     }));
-  const description = words.counted(frames.length, 'frame');
+  const description = labels.counted(frames.length, 'frame');
   return { key: 'stack', label: 'stack', description, icon: { id: 'layers' }, children };
 }
 
-export function tidRow(tid: number, scene: Scene): Row {
-  const thread = scene.lookup.thread(tid);
-  if (thread) return threadRow(thread, scene);
-  return { key: String(tid), label: words.tidLabel(tid, scene.lookup), icon: { id: 'question' } };
+export function tidRow(tid: number, model: ViewModel): Row {
+  const thread = model.lookup.thread(tid);
+  if (thread) return threadRow(thread, model);
+  return { key: String(tid), label: labels.tidLabel(tid, model.lookup), icon: { id: 'question' } };
 }
 
-function addressRow(address: Address, scene: Scene): Row {
-  const lock = scene.lookup.lock(address);
-  return lock ? lockRow(lock, scene) : { key: address, label: address, icon: { id: 'question' } };
+function addressRow(address: Address, model: ViewModel): Row {
+  const lock = model.lookup.lock(address);
+  return lock ? lockRow(lock, model) : { key: address, label: address, icon: { id: 'question' } };
 }
 
 function inRole(role: string, row: Row): Row {

@@ -9,7 +9,7 @@ export interface SessionMarks {
 }
 
 /** A snapshot with what the rows need to know about it. */
-export class Scene {
+export class ViewModel {
   readonly lookup: Lookup;
   readonly findingOfThread = new Map<number, Finding>();
   readonly findingOfLock = new Map<Address, Finding>();

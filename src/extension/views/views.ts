@@ -5,7 +5,7 @@ import type { Display } from '../display';
 import type { Shown } from '../shown';
 import { NO_FILTER, isFiltering, type Filter } from './filter';
 import { locksView } from './locks';
-import { Scene } from './view-model';
+import { ViewModel } from './view-model';
 import { threadsView } from './threads';
 import { Tree } from './tree';
 
@@ -61,9 +61,9 @@ export class Views implements vscode.Disposable {
     const { snapshot, previous, stale } = shown;
     if (this.drawn && this.drawn.snapshot === snapshot && this.drawn.stale === stale) return;
     this.drawn = shown;
-    let scene: Scene | undefined;
+    let model: ViewModel | undefined;
     const rowsOf = (view: typeof locksView) => () =>
-      snapshot ? view((scene ??= new Scene(snapshot, previous, session)), this.filter) : [];
+      snapshot ? view((model ??= new ViewModel(snapshot, previous, session)), this.filter) : [];
     this.locks.show(rowsOf(locksView), stale);
     this.threads.show(rowsOf(threadsView), stale);
   }

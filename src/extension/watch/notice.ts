@@ -1,5 +1,5 @@
 import type { Finding, Snapshot } from '../../model/snapshot';
-import { isCycle, lookupOf, shortTidLabel, someOf, verdictOf, visible } from '../../model/labels';
+import { isCycle, lookupOf, shortTidLabel, someOf, verdictOf, escapeControls } from '../../model/labels';
 
 const NAMED_THREADS = 3;
 
@@ -8,7 +8,7 @@ export function noticeOf(snapshot: Snapshot, findings: Finding[]): { text: strin
   const lookup = lookupOf(snapshot);
   const threads = findings.flatMap((finding) => finding.threads);
   const who = someOf(threads, NAMED_THREADS, (tid) => shortTidLabel(tid, lookup));
-  const where = visible(snapshot.target.program ?? `process ${snapshot.target.pid}`);
+  const where = escapeControls(snapshot.target.program ?? `process ${snapshot.target.pid}`);
   return {
     text: `${verdictOf({ findings }).short} in ${where}: ${who} cannot go on.`,
     button: findings.some(isCycle) ? 'Pause and Show Cycle' : 'Pause and Show Lock',

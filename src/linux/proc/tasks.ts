@@ -11,9 +11,9 @@ const THREADS_PER_SLICE = 128;
 const EXITED = '-1 0x0 0x0\n';
 export const RUNNING = 'running\n';
 
-export interface Census {
+export interface ThreadList {
   tids: number[];
-  /** True when at one moment of the census the process had no thread but these. */
+  /** True when at one moment of the listing the process had no thread but these. */
   complete: boolean;
 }
 
@@ -33,7 +33,7 @@ export function listTids(pid: number): number[] {
  * The kernel's listing can skip live threads when others exit during it. Threads that are in two listings were alive
  * between them, so if they are as many as the kernel counted in between, there were no others.
  */
-export function takeCensus(pid: number): Census {
+export function listThreads(pid: number): ThreadList {
   let tids = listTids(pid);
   for (let attempt = 0; attempt < CENSUS_ATTEMPTS; attempt++) {
     const earlier = new Set(tids);

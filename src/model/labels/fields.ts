@@ -1,7 +1,7 @@
 import type { CondState, Lock, MutexState, RwlockState } from '../lock';
 import { addressLabel } from './lock';
 import type { Lookup } from './lookup';
-import { counted, someOf, visible } from './text';
+import { counted, someOf, escapeControls } from './text';
 import { tidLabel } from './thread';
 
 export interface Field {
@@ -23,7 +23,7 @@ export function lockFields(lock: Lock, lookup: Lookup): Field[] {
   return Object.entries(rows).flatMap(([label, value]) => {
     if (value === undefined) return [];
     const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : String(value ?? 'unknown');
-    return { label: visible(label), value: visible(text) };
+    return { label: escapeControls(label), value: escapeControls(text) };
   });
 }
 
@@ -83,7 +83,7 @@ function rwlockRows(rwlock: RwlockState, lookup: Lookup): Rows {
 /** The fields that bear on a hang and that the summary leaves out: `robust`, `bound to queue.lock`. */
 export function lockNotes(lock: Lock, lookup: Lookup): string[] {
   const notes = [
-    lock.scope && `a variable in ${visible(lock.scope)}`,
+    lock.scope && `a variable in ${escapeControls(lock.scope)}`,
     'shared' in lock && lock.shared && 'process-shared',
   ];
   if (lock.kind === 'mutex') {

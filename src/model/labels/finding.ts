@@ -1,6 +1,6 @@
 import { isCertainHang, type Finding, type FindingKind, type Snapshot, type Target } from '../snapshot';
 import { groupBy } from '../group-by';
-import { counted, visible } from './text';
+import { counted, escapeControls } from './text';
 
 const NAMES: Record<FindingKind, string> = {
   deadlock: 'Deadlock',
@@ -12,7 +12,7 @@ const NAMES: Record<FindingKind, string> = {
 
 /** `Deadlock`, `Abandoned lock`: short enough for a status bar. */
 export function findingName(finding: Finding): string {
-  return Object.hasOwn(NAMES, finding.kind) ? NAMES[finding.kind] : visible(finding.kind);
+  return Object.hasOwn(NAMES, finding.kind) ? NAMES[finding.kind] : escapeControls(finding.kind);
 }
 
 export function isCycle(finding: Finding): boolean {
@@ -79,5 +79,5 @@ export function targetSummary(target: Target): string {
   const program = `${target.program ?? 'unknown program'}${target.pid === null ? '' : ` (pid ${target.pid})`}`;
   const libc = target.libc ? `${target.libc} ${target.libcVersion ?? ''}`.trim() : 'unknown libc';
   const source = Object.hasOwn(SOURCES, target.source) ? SOURCES[target.source] : target.source;
-  return visible([program, target.arch ?? 'unknown CPU', libc, source].join(', '));
+  return escapeControls([program, target.arch ?? 'unknown CPU', libc, source].join(', '));
 }

@@ -1,4 +1,4 @@
-import { visible } from './text';
+import { escapeControls } from './text';
 
 const LONG_NAME = 40;
 const LONG_ARGUMENTS = 12;
@@ -9,7 +9,7 @@ const GLIBC_ALIAS = /^(?:__GI__*(?:libc_|IO_)?|__libc_(?!start))/;
 
 /** A function as people name it: `Cache<...>::get` for a template instance of hundreds of characters. */
 export function functionLabel(name: string): string {
-  return visible(name.length > LONG_NAME ? withoutLongArguments(name) : name.replace(GLIBC_ALIAS, ''));
+  return escapeControls(name.length > LONG_NAME ? withoutLongArguments(name) : name.replace(GLIBC_ALIAS, ''));
 }
 
 function withoutLongArguments(name: string): string {

@@ -1,7 +1,7 @@
 import type { Address } from '../address';
 import { ownerOf, type Lock, type LockKind, type LockState, type MutexState } from '../lock';
 import type { Lookup } from './lookup';
-import { counted, visible } from './text';
+import { counted, escapeControls } from './text';
 import { tidLabel } from './thread';
 
 const KIND_NAMES: Record<LockKind, string> = {
@@ -18,14 +18,14 @@ const KIND_NAMES: Record<LockKind, string> = {
 
 /** `condvar`, `recursive mutex`, `FILE lock`. A dump from a later release may hold kinds that are not listed here. */
 export function kindLabel(lock: LockState): string {
-  if (lock.kind === 'libc' && lock.role) return `${visible(lock.role)} lock`;
-  if (lock.kind === 'mutex' && lock.type && lock.type !== 'normal') return `${visible(lock.type)} mutex`;
-  return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : visible(lock.kind);
+  if (lock.kind === 'libc' && lock.role) return `${escapeControls(lock.role)} lock`;
+  if (lock.kind === 'mutex' && lock.type && lock.type !== 'normal') return `${escapeControls(lock.type)} mutex`;
+  return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : escapeControls(lock.kind);
 }
 
 /** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
 export function lockLabel(lock: Lock): string {
-  if (lock.name) return visible(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
+  if (lock.name) return escapeControls(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
   return lock.kind === 'libc' && lock.role ? `${kindLabel(lock)} ${lock.address}` : lock.address;
 }
 
@@ -64,7 +64,7 @@ export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): s
     case 'rwlock':
       if (lock.state === 'write-locked') return `write-locked${byOwner}`;
       if (lock.state === 'read-locked' && lock.readers) return `read-locked by ${counted(lock.readers, 'reader')}`;
-      return visible(lock.state);
+      return escapeControls(lock.state);
     case 'semaphore':
       if (typeof lock.value === 'number') return `value ${lock.value}`;
       break;
@@ -82,7 +82,7 @@ export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): s
     default:
       lock satisfies never;
   }
-  return visible(lock.state).replaceAll('-', ' ');
+  return escapeControls(lock.state).replaceAll('-', ' ');
 }
 
 function lockedMutex(mutex: MutexState, byOwner: string): string {

@@ -1,7 +1,7 @@
 const INVISIBLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 
 /** Spells out what could move a cursor or reorder text, as `\x1b` or `\u202e`. Quotes and backslashes stay as they are. */
-export function visible(text: string): string {
+export function escapeControls(text: string): string {
   return text.replace(INVISIBLE, (character) => {
     const hex = character.charCodeAt(0).toString(16);
     return hex.length <= 2 ? `\\x${hex.padStart(2, '0')}` : `\\u${hex.padStart(4, '0')}`;

@@ -1,11 +1,11 @@
 import type { Frame, Thread } from '../snapshot';
 import { functionLabel } from './function';
 import type { Lookup } from './lookup';
-import { visible } from './text';
+import { escapeControls } from './text';
 
 /** `"pay 0 to 1" (4101)`, or `thread 4101` when it has no name. */
 export function threadLabel(thread: Pick<Thread, 'tid' | 'name'>): string {
-  return thread.name ? `"${visible(thread.name)}" (${thread.tid})` : `thread ${thread.tid}`;
+  return thread.name ? `"${escapeControls(thread.name)}" (${thread.tid})` : `thread ${thread.tid}`;
 }
 
 /** The same by id, and `unknown thread 4101` when the snapshot has no such thread. */
@@ -17,7 +17,7 @@ export function tidLabel(tid: number, lookup: Pick<Lookup, 'thread'>): string {
 /** `"pay 0 to 1"`: the label without the id, where there is a name to go by. */
 export function shortTidLabel(tid: number, lookup: Pick<Lookup, 'thread'>): string {
   const name = lookup.thread(tid)?.name;
-  return name ? `"${visible(name)}"` : tidLabel(tid, lookup);
+  return name ? `"${escapeControls(name)}"` : tidLabel(tid, lookup);
 }
 
 /** The innermost frame that is the user's own code. */
@@ -28,7 +28,7 @@ export function siteOf(thread: Thread): Frame | undefined {
 /** `bank.c:14`, with the file's folders left out; null without line information. */
 export function framePlace(frame: Frame | undefined): string | null {
   const file = frame?.file ?? frame?.path;
-  return file && frame?.line ? `${visible(file.slice(file.lastIndexOf('/') + 1))}:${frame.line}` : null;
+  return file && frame?.line ? `${escapeControls(file.slice(file.lastIndexOf('/') + 1))}:${frame.line}` : null;
 }
 
 export function threadPlace(thread: Thread): string | null {
@@ -40,7 +40,7 @@ export function frameLabel(frame: Frame, place = framePlace(frame)): string {
   if (frame.signal) return '<signal handler called>';
   const what = frame.function ? functionLabel(frame.function) : frame.pc;
   if (place) return `${what} at ${place}`;
-  return frame.module ? `${what} (${visible(frame.module)})` : what;
+  return frame.module ? `${what} (${escapeControls(frame.module)})` : what;
 }
 
 /** A line of source that an editor can open. `path` is absolute unless the debug info gave no folder. */

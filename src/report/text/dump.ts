@@ -7,7 +7,7 @@ import {
   targetSummary,
   threadsOf,
   verdictOf,
-  visible,
+  escapeControls,
   type Lookup,
 } from '../../model/labels';
 import { indented, joinLines, section, styled, wrapped, type Line, type Style } from './lines';
@@ -87,7 +87,7 @@ function findingLines(finding: Finding, entries: ThreadEntries, lookup: Lookup):
   return [
     ...indented(isCycle(finding) ? entries.cycle(threads) : entries.folded(threads)),
     [],
-    ...wrapped(visible(explanationOf(finding)), 0).map((row) => [row]),
+    ...wrapped(escapeControls(explanationOf(finding)), 0).map((row) => [row]),
     ...(behind.length > 0 ? [[], ...section(`Stuck behind it (${behind.length})`, entries.folded(behind))] : []),
   ];
 }
@@ -98,5 +98,5 @@ function explanationOf({ kind, message }: Finding): string {
 }
 
 function warningLines(warning: string): Line[] {
-  return wrapped(visible(warning), 4).map((row, index) => [index === 0 ? styled('suspicion', '! ') : '  ', row]);
+  return wrapped(escapeControls(warning), 4).map((row, index) => [index === 0 ? styled('suspicion', '! ') : '  ', row]);
 }

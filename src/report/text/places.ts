@@ -1,6 +1,6 @@
 // A text dump names places briefly (`bank.c:14`) and lists the files' full paths once, in its last section.
 import type { Frame } from '../../model/snapshot';
-import { sourceOf, visible, type SourcePlace } from '../../model/labels';
+import { sourceOf, escapeControls, type SourcePlace } from '../../model/labels';
 
 export const SOURCES_HEADING = 'Sources';
 
@@ -29,12 +29,12 @@ export class PlaceNames {
     const { path, line } = source;
     const name = this.names.get(path) ?? endingsOf(path).find((ending) => this.filesEndingIn.get(ending) === 1) ?? path;
     this.names.set(path, name);
-    return `${visible(name)}:${line}`;
+    return `${escapeControls(name)}:${line}`;
   }
 
   /** The files that `of` has named. */
   usedPaths(): string[] {
-    return [...this.names.keys()].map(visible).sort();
+    return [...this.names.keys()].map(escapeControls).sort();
   }
 }
 

@@ -1,6 +1,6 @@
 import { isRuntime } from '../../analysis/call-site';
 import type { Frame, Thread } from '../../model/snapshot';
-import { counted, frameLabel, functionLabel, visible } from '../../model/labels';
+import { counted, frameLabel, functionLabel, escapeControls } from '../../model/labels';
 import { omission, styled, type Line } from './lines';
 import type { PlaceNames } from './places';
 
@@ -18,7 +18,7 @@ export function frameSpans(frame: Frame, places: PlaceNames): Line {
 }
 
 function libraryLabel(frame: Frame): string {
-  return frame.function ? functionLabel(frame.function) : visible(frame.module ?? frame.pc);
+  return frame.function ? functionLabel(frame.function) : escapeControls(frame.module ?? frame.pc);
 }
 
 /** The library function that the thread's own code has called, where that says more than its wait does. */

@@ -8,10 +8,10 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { messageOf } from '../../model/errors';
 import type { AgentChannel } from '../protocol';
-import { AGENT_REQUEST, SHORTCUT_REQUEST, type DapRequest } from './link';
+import { AGENT_REQUEST, SOCKET_REQUEST, type DapRequest } from './link';
 
 /** Gives the path of a socket that only this user can reach, and that is gone once it has its one client. */
-export async function offerShortcut(channel: AgentChannel): Promise<string> {
+export async function offerAgentSocket(channel: AgentChannel): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), 'lockscope-'));
   const path = join(folder, 'agent');
   const remove = (): void => rmSync(folder, { recursive: true, force: true });
@@ -39,8 +39,8 @@ async function serve(socket: Socket, channel: AgentChannel): Promise<void> {
   }
 }
 
-async function openShortcut(request: DapRequest): Promise<AgentChannel> {
-  const socket = connect((await request(SHORTCUT_REQUEST, {})).path as string);
+async function openAgentSocket(request: DapRequest): Promise<AgentChannel> {
+  const socket = connect((await request(SOCKET_REQUEST, {})).path as string);
   await once(socket, 'connect');
   const answers = linesOf(socket);
   return async (line) => {
@@ -53,10 +53,10 @@ async function openShortcut(request: DapRequest): Promise<AgentChannel> {
 }
 
 /** Sends the agent's requests to the bundled adapter directly, or the ordinary way if no socket can be had. */
-export function withShortcut(request: DapRequest): DapRequest {
+export function withAgentSocket(request: DapRequest): DapRequest {
   let opening: Promise<AgentChannel | undefined> | undefined;
   return async (command, args) => {
-    const channel = command === AGENT_REQUEST && (await (opening ??= openShortcut(request).catch(() => undefined)));
+    const channel = command === AGENT_REQUEST && (await (opening ??= openAgentSocket(request).catch(() => undefined)));
     return channel ? { line: await channel((args as { line: string }).line) } : request(command, args);
   };
 }

@@ -9,7 +9,7 @@ export type DapRequest = <Response extends DebugProtocol.Response = DebugProtoco
 /** The requests that only the bundled adapter knows. */
 export const OWN_TYPE = 'lockscope';
 export const AGENT_REQUEST = 'lockscope/agent';
-export const SHORTCUT_REQUEST = 'lockscope/shortcut';
+export const SOCKET_REQUEST = 'lockscope/agentSocket';
 export const FOCUS_REQUEST = 'lockscope/focus';
 
 /** A frame, in a thread that goes by the adapter's id for it or by the kernel's. */

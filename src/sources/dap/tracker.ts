@@ -8,7 +8,7 @@ export interface Stop {
   atBreakpoint: boolean;
 }
 
-export interface TrafficListener {
+export interface TrackerListener {
   stopped(stop: Stop): void;
   resumed(): void;
   /** The adapter's debugger has started, and the program has not. */
@@ -21,7 +21,7 @@ const RESUMING = new Set(['continue', 'next', 'stepIn', 'stepOut', 'stepBack', '
 const NAMES_CORE = /"core(File|DumpPath)":|target create (-c|--core) /;
 
 /** What can be learnt by listening to an editor and a debug adapter. */
-export class Traffic {
+export class DapTracker {
   capabilities: DebugProtocol.Capabilities = {};
   /** The frame whose variables the editor asked for last. */
   shownFrameId: number | undefined;
@@ -38,7 +38,7 @@ export class Traffic {
   private pauseAsked = false;
   private started = false;
 
-  constructor(private readonly listener: TrafficListener) {}
+  constructor(private readonly listener: TrackerListener) {}
 
   /** Marks a request's arguments as Lockscope's, so that they are not taken for the editor's. */
   static own(args: object = {}): object {

@@ -158,11 +158,11 @@ export class Client extends DebugClient {
   }
 
   private listenIn(): void {
-    const { traffic } = this.debuggee;
+    const { tracker } = this.debuggee;
     const toAdapter = new PassThrough().on('data', (data: Buffer) => {
       const request = JSON.parse(data.subarray(data.indexOf('\r\n\r\n')).toString());
       this.requests.push(request);
-      traffic.toAdapter(request);
+      tracker.toAdapter(request);
       const text = JSON.stringify(request);
       this.process.stdin.write(`Content-Length: ${Buffer.byteLength(text)}\r\n\r\n${text}`);
     });
@@ -170,7 +170,7 @@ export class Client extends DebugClient {
     this['dispatch'] = (text: string) => {
       const message = JSON.parse(text);
       if (message.type === 'event') this.onEvent(message);
-      traffic.fromAdapter(message);
+      tracker.fromAdapter(message);
       if (message.body?.error?.showUser) this.popups.push(message.message);
       if (message.type !== 'response') return;
       this.answers.set(message.request_seq, message.body);

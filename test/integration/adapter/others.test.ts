@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Traffic } from '../../../src/sources/dap/tracker';
+import { DapTracker } from '../../../src/sources/dap/tracker';
 import { until } from '../../editor/harness/until';
 import { bareGdb, shellScript } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
@@ -96,7 +96,7 @@ describe("users' own debuggers", () => {
     ]);
     for (let round = 0; round < 5; round++) {
       const { threadId } = await client.nextStop();
-      const late = Traffic.own({ expression: 'python pass', context: 'repl' });
+      const late = DapTracker.own({ expression: 'python pass', context: 'repl' });
       await Promise.allSettled([client.ask('continue', { threadId }), client.ask('evaluate', late)]);
       await until('the program to run', () => statusOf(client.debuggee.localPid!, 'State') === 'S');
       await client.debuggee.pause();

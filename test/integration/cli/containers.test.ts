@@ -7,7 +7,7 @@ import { dumpJson } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
 import { stage, type Staged } from '../../support/programs';
 import { skip } from '../../support/skip';
-import { assertRunning, deadlockedOn, gcore, installLibraryDeadlock, sitesOf, trail } from './support';
+import { assertRunning, deadlockedOn, gcore, installLibraryDeadlock, sitesOf, leakCheck } from './support';
 
 /** A root with the program, its library and libc. At the same paths the host has other builds of the first two. */
 function containerImage(): { root: string; program: string } {
@@ -45,12 +45,12 @@ for (const [kind, enter] of [
       assert.deepEqual([deadlockedOn(dump), sitesOf(dump)], [['guest_lock'], ['guest_relock']]);
       const caller = dump.threads.find(({ tid }) => tid === dump.findings[0].threads[0])!;
       assert.equal(caller.innerTid, target.tids.caller);
-      assert.ok(caller.frames.some((frame) => frame.function === 'play'));
+      assert.ok(caller.frames.some((frame) => frame.function === 'run_named'));
       assert.deepEqual([dump.threads.length, dump.target.program, dump.warnings], [2, 'host', []]);
     }
 
     it("is read with the container's own files", async () => {
-      const { env, assertNothingLeft } = trail();
+      const { env, assertNothingLeft } = leakCheck();
       assertExplained(await dumpJson(['--pid', pid], { env }));
       assertRunning(pid);
       assertNothingLeft();

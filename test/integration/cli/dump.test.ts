@@ -10,13 +10,13 @@ import { scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
 import * as support from './support';
-import { DOORS, assertRunning, deadlockedOn, gdbWith, onTerminal, sitesOf, trail, until } from './support';
+import { DOORS, assertRunning, deadlockedOn, gdbWith, onTerminal, sitesOf, leakCheck, until } from './support';
 
 describe('lockscope dump --pid', () => {
   const target = support.sharedDeadlock('2');
 
   it('prints the deadlock as plain text, exits with 0 and leaves nothing behind', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const { status, stdout, stderr } = await lockscope(['dump', '--pid', target.pid], { env });
     assert.deepEqual({ status, stderr }, { status: 0, stderr: '' });
     assert.match(stdout, /deadlock[^]*doors\[0\][^]*crowded_deadlock\.c:13/i);

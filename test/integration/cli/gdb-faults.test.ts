@@ -13,7 +13,7 @@ import {
   deadlockedOn,
   gdbWith,
   sharedDeadlock,
-  trail,
+  leakCheck,
   untilStopped,
 } from './support';
 
@@ -26,7 +26,7 @@ describe('a gdb that fails', () => {
   const target = sharedDeadlock('20');
 
   async function assertGdbFault(args: string[], message: RegExp, env = {}): Promise<void> {
-    const left = trail();
+    const left = leakCheck();
     assertFault(await lockscope(['dump', '--pid', target.pid, ...args], { env: { ...left.env, ...env } }), message);
     assertRunning(target.pid);
     left.assertNothingLeft();

@@ -7,7 +7,7 @@ import { bareGdb, lockscope, startLockscope } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
 import { compile, stage, type Staged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
-import { assertRunning, copyInto, isAlive, statesOf, trail, until, untilStopped } from './support';
+import { assertRunning, copyInto, isAlive, statesOf, leakCheck, until, untilStopped } from './support';
 
 const ROUNDS = Number(process.env.LOCKSCOPE_INTERRUPTIONS ?? 16);
 const KINDS = ['running', 'stopped', 'deleted', 'main exited', 'remote'] as const;
@@ -58,7 +58,7 @@ describe('an interrupted dump', () => {
     for (const each of fc.sample(round, { seed: 7, numRuns: ROUNDS * 4, unbiased: true })) {
       if (tally.interrupted === ROUNDS) break;
       const { pid, tids } = targets[each.kind];
-      const { env, assertNothingLeft } = trail();
+      const { env, assertNothingLeft } = leakCheck();
       const folder = scratchFolder();
       const output = join(folder, 'dump.json');
       writeFileSync(output, 'old');
@@ -92,7 +92,7 @@ describe('an interrupted dump', () => {
   for (const signal of ['SIGINT', 'SIGKILL'] as const) {
     it(`lets the process go when ${signal} comes just as gdb attaches`, async () => {
       const { pid } = targets.running;
-      const { env, processes } = trail();
+      const { env, processes } = leakCheck();
       const { child, outcome } = startLockscope(['dump', '--pid', pid], { env });
       await until('gdb attaches', () => statesOf(pid).has('traced'));
       child.kill(signal);

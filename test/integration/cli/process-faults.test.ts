@@ -13,7 +13,7 @@ import {
   isAlive,
   sharedDeadlock,
   statesOf,
-  trail,
+  leakCheck,
   until,
 } from './support';
 
@@ -57,7 +57,7 @@ describe('a process that cannot be inspected', () => {
     it(`says so when it ends ${moment}`, () =>
       withStaged(compile('crowded_deadlock.c'), async ({ pid }) => {
         const gdb = gdbWith(`import os\ngdb.events.${event}.connect(lambda _: os.kill(${pid}, 9))`);
-        const { env, assertNothingLeft } = trail();
+        const { env, assertNothingLeft } = leakCheck();
         assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb], { env }), /has ended/);
         assertNothingLeft();
       }));

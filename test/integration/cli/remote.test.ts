@@ -14,7 +14,7 @@ import {
   gdbWith,
   sharedDeadlock,
   sitesOf,
-  trail,
+  leakCheck,
   until,
 } from './support';
 
@@ -26,7 +26,7 @@ describe('lockscope dump --remote', () => {
   ];
 
   it('dumps through gdbserver, which supplies the libraries, and lets the process run on', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const dump = await dumpJson(attached(), { env });
     assert.deepEqual([deadlockedOn(dump), sitesOf(dump)], [DOORS, ['pass_through', 'pass_through']]);
     assert.deepEqual([dump.target.source, dump.warnings], ['remote', []]);
@@ -51,14 +51,14 @@ describe('lockscope dump --remote', () => {
   });
 
   it('ends a command that never answers', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const args = ['--remote', '| sleep 1000', '--program', compile('crowded_deadlock.c'), '--gdb-timeout', '5'];
     assertFault(await lockscope(['dump', ...args], { env }), /did not answer/);
     assertNothingLeft();
   });
 
   it('ends the gdbserver of a gdb that is killed, so that the process runs on', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const gdb = gdbWith(
       `import os, sys\nsys.setprofile(lambda frame, *_: frame.f_code.co_name == 'threads' and os.kill(os.getpid(), 9))`,
     );

@@ -7,11 +7,21 @@ import { scratchFolder } from '../../support/paths';
 import { compile } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
 import { skip } from '../../support/skip';
-import { DOORS, assertFault, assertRunning, deadlockedOn, inShell, onTerminal, sitesOf, trail, until } from './support';
+import {
+  DOORS,
+  assertFault,
+  assertRunning,
+  deadlockedOn,
+  inShell,
+  onTerminal,
+  sitesOf,
+  leakCheck,
+  until,
+} from './support';
 
 describe('lockscope run', () => {
   it('dumps a program as soon as it deadlocks, and ends it', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const { status, stdout } = await lockscope(['run', '--', compile('crowded_deadlock.c')], { env });
     assert.equal(status, 0);
     assert.match(stdout, /^ready \d+$[^]*deadlock[^]*crowded_deadlock\.c:13/im);
@@ -19,7 +29,7 @@ describe('lockscope run', () => {
   });
 
   it("finds the hang behind a wrapper script, and keeps the program's output out of the JSON", async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const wrapper = shellScript('wrapper', `trap '' TERM; sleep 1000 & ${compile('crowded_deadlock.c')}; echo after`);
     const { status, stdout, stderr } = await lockscope(['run', '-f', 'json', '--fail-on-deadlock', wrapper], { env });
     assert.deepEqual([status, deadlockedOn(assertValidDump(stdout))], [3, DOORS]);
@@ -77,7 +87,7 @@ describe('lockscope run', () => {
   });
 
   it('passes SIGTERM on, and leaves nothing of a wrapper that dies of it', async () => {
-    const { env, assertNothingLeft } = trail();
+    const { env, assertNothingLeft } = leakCheck();
     const { child, outcome } = startLockscope(['run', '--', 'sh', '-c', 'sleep 1000 & echo started; wait'], { env });
     await new Promise((started) => child.stdout.once('data', started));
     child.kill('SIGTERM');
@@ -86,7 +96,7 @@ describe('lockscope run', () => {
   });
 
   it('ends gdb and the program when it is interrupted during the dump', async () => {
-    const { env, processes, assertNothingLeft } = trail();
+    const { env, processes, assertNothingLeft } = leakCheck();
     const gdb = shellScript('gdb', 'exec sleep 1000');
     const { child, outcome } = startLockscope(['run', '--gdb', gdb, compile('crowded_deadlock.c')], { env });
     await until('gdb has started', () => processes().length === 3);
@@ -114,7 +124,7 @@ describe('lockscope run', () => {
     });
 
     it('gdb is an ancestor of a program behind a wrapper', async () => {
-      const { env, processes } = trail();
+      const { env, processes } = leakCheck();
       const pidFile = join(scratchFolder(), 'pid');
       const climb = `pid=$(cat ${pidFile}); while [ $pid != $$ ]; do pid=$(cut -d ' ' -f 4 /proc/$pid/stat) || exit; done`;
       const gdb = shellScript('gdb', `${climb}; exec gdb "$@"`);

@@ -56,7 +56,7 @@ export function untilStopped(pid: number): Promise<void> {
 }
 
 /** An environment for the command, by which whatever it leaves behind can be found. */
-export function trail() {
+export function leakCheck() {
   const folder = scratchFolder();
   const processes = () =>
     readdirSync('/proc').filter((pid) => Number(pid) && readOrEmpty(`/proc/${pid}/environ`).includes(`=${folder}\0`));

@@ -14,7 +14,7 @@ const ROUNDS = Number(process.env.LOCKSCOPE_CHECK_ROUNDS ?? 100);
 
 /** The kinds of finding after each reading. `between` runs between them, and `seen` hides threads from the first. */
 async function readTwice(pid: number, { between = async () => {}, seen = (task: Task): boolean => !!task } = {}) {
-  const { tasks } = await new ProcessReader(pid, {}).sweep();
+  const { tasks } = await new ProcessReader(pid, {}).sampleThreads();
   const source = new ProcSource(pid, tasks.filter(seen), true, new Map());
   try {
     const capture = await collect(source, {});

@@ -11,13 +11,13 @@ static void write_table(void *unused) {
 }
 
 int main(void) {
-  struct actor *cancelled = cast("cancelled", lock_cache, NULL);
+  struct test_thread *cancelled = start_named("cancelled", lock_cache, NULL);
   pthread_cancel(cancelled->handle);
   pthread_join(cancelled->handle, NULL);
-  pthread_join(cast("returned", write_table, NULL)->handle, NULL);
-  asleep(cast("cache user", lock_cache, NULL));
-  asleep(cast("table user", write_table, NULL));
+  pthread_join(start_named("returned", write_table, NULL)->handle, NULL);
+  asleep(start_named("cache user", lock_cache, NULL));
+  asleep(start_named("table user", write_table, NULL));
   SHOW(cache), SHOW(table);
-  curtain_up();
+  report_ready();
   rest();
 }

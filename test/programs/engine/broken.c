@@ -13,13 +13,13 @@ static void await(void *cond) {
 
 int main(void) {
   pthread_mutex_lock(&scribbled);
-  asleep(cast("on scribbled", take, &scribbled));
+  asleep(start_named("on scribbled", take, &scribbled));
   strcpy((char *)&scribbled + 4, "a name that is too long");
-  asleep(cast("on destroyed", await, &destroyed));
-  asleep(cast("destroyer", destroy, &destroyed));
-  asleep(cast("on wiped", await, &wiped));
+  asleep(start_named("on destroyed", await, &destroyed));
+  asleep(start_named("destroyer", destroy, &destroyed));
+  asleep(start_named("on wiped", await, &wiped));
   pthread_cond_init(&wiped, NULL);
   SHOW(scribbled), SHOW(destroyed), SHOW(wiped), SHOW(guard);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -18,11 +18,11 @@ static void await(void *unused) {
 int main(void) {
   thrd_t counter;
   mtx_init(&inventory, mtx_plain), mtx_init(&guard, mtx_plain), cnd_init(&restocked);
-  asleep(cast("waiter", await, NULL));
+  asleep(start_named("waiter", await, NULL));
   mtx_lock(&inventory);
   thrd_create(&counter, count, NULL);
   while (*(volatile int *)&inventory != 2) usleep(1000);
   SHOW(inventory), SHOW(guard), SHOW(restocked);
-  curtain_up();
+  report_ready();
   return thrd_join(counter, NULL);
 }

@@ -3,12 +3,12 @@
 
 static pthread_rwlock_t index_lock = PTHREAD_RWLOCK_INITIALIZER;
 static pthread_mutex_t pool = PTHREAD_MUTEX_INITIALIZER, pair[2];
-static struct actor *volatile joined;
+static struct test_thread *volatile joined;
 static int holding, paired;
 
 static void lock_pool(void *unused) { pthread_mutex_lock(&pool), rest(); }
 static void read_index(void *unused) { pthread_rwlock_rdlock(&index_lock), rest(); }
-static void join(void *actor) { pthread_join(((struct actor *)actor)->handle, NULL), rest(); }
+static void join(void *thread) { pthread_join(((struct test_thread *)thread)->handle, NULL), rest(); }
 
 static void index_then_pool(void *unused) {
   pthread_rwlock_wrlock(&index_lock);
@@ -33,14 +33,14 @@ static void take_pair(void *first) {
 }
 
 int main(void) {
-  struct actor *indexer = cast("indexer", index_then_pool, NULL), *closer = cast("closer", pool_then_join, NULL);
+  struct test_thread *indexer = start_named("indexer", index_then_pool, NULL), *closer = start_named("closer", pool_then_join, NULL);
   rendezvous(&holding, 3);
-  joined = cast("reader", read_index, NULL);
+  joined = start_named("reader", read_index, NULL);
   asleep(indexer), asleep(closer), asleep(joined);
-  asleep(cast("far behind", join, asleep(cast("behind", lock_pool, NULL))));
-  struct actor *patient = cast("patient", take_pair, NULL), *hasty = cast("hasty", take_pair, pair);
+  asleep(start_named("far behind", join, asleep(start_named("behind", lock_pool, NULL))));
+  struct test_thread *patient = start_named("patient", take_pair, NULL), *hasty = start_named("hasty", take_pair, pair);
   asleep(patient), asleep(hasty);
   SHOW(index_lock), SHOW(pool), SHOW(pair[0]), SHOW(pair[1]);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -13,12 +13,12 @@ static void notify(void *unused) { pthread_cond_signal(&work), rest(); }
 
 int main(void) {
   signal(SIGUSR1, dawdle);
-  pthread_kill(asleep(cast("dawdler", await, NULL))->handle, SIGUSR1);
+  pthread_kill(asleep(start_named("dawdler", await, NULL))->handle, SIGUSR1);
   while (!in_handler) usleep(1000);
   pthread_cond_signal(&work);
-  asleep(cast("waiter", await, NULL));
-  asleep(cast("notifier", notify, NULL));
+  asleep(start_named("waiter", await, NULL));
+  asleep(start_named("notifier", notify, NULL));
   SHOW(work);
-  curtain_up();
+  report_ready();
   rest();
 }

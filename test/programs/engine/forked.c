@@ -17,9 +17,9 @@ int main(void) {
   pthread_mutex_lock(&copied);
   SAY("tid %d parent\n", own_tid());
   if (fork()) rest();
-  asleep(cast("on copied", take, &copied));
-  asleep(cast("on shared", take, shared));
+  asleep(start_named("on copied", take, &copied));
+  asleep(start_named("on shared", take, shared));
   SHOW(copied), SHOW(*shared);
-  curtain_up();
+  report_ready();
   rest();
 }

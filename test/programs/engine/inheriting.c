@@ -2,7 +2,7 @@
 #include "stage.h"
 
 static pthread_mutex_t ring[2], orphan;
-static struct actor *volatile first;
+static struct test_thread *volatile first;
 static int holding;
 
 static void take(void *mutex) {
@@ -18,11 +18,11 @@ int main(void) {
   pthread_mutexattr_init(&inherit);
   pthread_mutexattr_setprotocol(&inherit, PTHREAD_PRIO_INHERIT);
   for (int i = 0; i < 3; i++) pthread_mutex_init(all[i], &inherit);
-  first = cast("opener", open_ring, NULL);
-  asleep(cast("closer", close_ring, NULL));
-  pthread_join(cast("gone", take, &orphan)->handle, NULL);
-  asleep(cast("heir", take, &orphan));
+  first = start_named("opener", open_ring, NULL);
+  asleep(start_named("closer", close_ring, NULL));
+  pthread_join(start_named("gone", take, &orphan)->handle, NULL);
+  asleep(start_named("heir", take, &orphan));
   SHOW(ring[0]), SHOW(ring[1]), SHOW(orphan);
-  curtain_up();
+  report_ready();
   rest();
 }

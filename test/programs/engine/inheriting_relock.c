@@ -10,7 +10,7 @@ int main(void) {
   pthread_mutex_init(&twice, &inherit);
   pthread_mutex_lock(&twice);
   SHOW(twice);
-  curtain_up();
+  report_ready();
   pthread_mutex_lock(&twice);
   rest();
 }

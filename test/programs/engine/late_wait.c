@@ -12,8 +12,8 @@ static void await(void *unused) {
 
 int main(void) {
   pthread_cond_signal(&finished);
-  struct actor *waiter = asleep(cast("waiter", await, NULL));
+  struct test_thread *waiter = asleep(start_named("waiter", await, NULL));
   SHOW(finished), SHOW(guard);
-  curtain_up();
+  report_ready();
   return pthread_join(waiter->handle, NULL);
 }

@@ -31,15 +31,15 @@ static void allocate(void *unused) {
 int main(void) {
   static volatile int go;
   mallopt(M_ARENA_MAX, 1);
-  struct actor *cycles[] = {cast("stream first", stream_first, NULL), cast("state first", state_first, NULL),
-                            cast("loader first", loader_first, NULL), cast("plugins first", plugins_first, NULL)};
+  struct test_thread *cycles[] = {start_named("stream first", stream_first, NULL), start_named("state first", state_first, NULL),
+                            start_named("loader first", loader_first, NULL), start_named("plugins first", plugins_first, NULL)};
   for (int i = 0; i < 4; i++) asleep(cycles[i]);
-  struct actor *reporter = cast("reporter", report_heap, (void *)&go), *allocator = cast("allocator", allocate, NULL);
+  struct test_thread *reporter = start_named("reporter", report_heap, (void *)&go), *allocator = start_named("allocator", allocate, NULL);
   go = 1;
   asleep(reporter);
   arena_is_held = 1;
   asleep(allocator);
   SHOW(state), SHOW(plugins);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -28,10 +28,10 @@ static void poll_nothing(void *unused) {
 static void nap(void *unused) { sleep(86400), rest(); }
 
 int main(void) {
-  asleep(cast("through libc", call_syscall, NULL));
-  asleep(cast("directly", futex_wait, NULL));
-  cast("poller", poll_nothing, NULL), cast("napper", nap, NULL);
+  asleep(start_named("through libc", call_syscall, NULL));
+  asleep(start_named("directly", futex_wait, NULL));
+  start_named("poller", poll_nothing, NULL), start_named("napper", nap, NULL);
   SHOW(through_libc), SHOW(directly);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -18,17 +18,17 @@ int main(void) {
   pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
   pthread_mutex_init(&ceiling, &protect);
   pthread_mutex_init(&died, &robust), pthread_mutex_init(&inconsistent, &robust), pthread_mutex_init(&ruined, &robust);
-  pthread_join(cast("doomed", die_holding, NULL)->handle, NULL);
+  pthread_join(start_named("doomed", die_holding, NULL)->handle, NULL);
   pthread_mutex_lock(&inconsistent), pthread_mutex_lock(&ruined), pthread_mutex_unlock(&ruined);
   pthread_mutex_lock(&adaptive);
   /* Few CPUs can elide, so this writes what glibc leaves after a transaction has fallen back on the lock. */
   elided.__data.__kind = 256, elided.__data.__lock = 1;
 
-  struct actor *waiters[] = {asleep(cast("a", await, NULL)), asleep(cast("b", await, NULL)), asleep(cast("c", await, NULL))};
+  struct test_thread *waiters[] = {asleep(start_named("a", await, NULL)), asleep(start_named("b", await, NULL)), asleep(start_named("c", await, NULL))};
   pthread_cond_signal(&work);
   while (!woken) usleep(1000);
   for (int i = 0; i < 3; i++) asleep(waiters[i]);
   SHOW(work), SHOW(guard);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -22,9 +22,9 @@ static void write_journal(void *unused) {
 
 int main(void) {
   signal(SIGUSR1, on_signal);
-  asleep(cast("relocker", relock, NULL));
-  asleep(cast("interrupted", write_journal, NULL));
+  asleep(start_named("relocker", relock, NULL));
+  asleep(start_named("interrupted", write_journal, NULL));
   SHOW(twice), SHOW(journal);
-  curtain_up();
+  report_ready();
   rest();
 }

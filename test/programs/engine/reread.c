@@ -7,9 +7,9 @@ static void write_table(void *unused) { pthread_rwlock_wrlock(&table), rest(); }
 
 int main(void) {
   pthread_rwlock_rdlock(&table);
-  asleep(cast("writer", write_table, NULL));
+  asleep(start_named("writer", write_table, NULL));
   SHOW(table);
-  curtain_up();
+  report_ready();
   pthread_rwlock_rdlock(&table);
   rest();
 }

@@ -8,9 +8,9 @@ static void take(void *unused) { pthread_spin_lock(&spin), rest(); }
 int main(void) {
   pthread_spin_init(&spin, PTHREAD_PROCESS_PRIVATE);
   pthread_spin_lock(&spin);
-  cast("spinner", take, NULL);
+  start_named("spinner", take, NULL);
   while (spin == 0) usleep(1000);
   SHOW(spin);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -28,10 +28,10 @@ static void pay() {
 int main() {
   std::scoped_lock<std::recursive_mutex> till(shop.till);
   shop.till.lock(), shop.door.lock(), shop.prices.lock();
-  asleep(cast("knocker", knock, nullptr)), asleep(cast("browser", browse, nullptr)), asleep(cast("waiter", await, nullptr));
+  asleep(start_named("knocker", knock, nullptr)), asleep(start_named("browser", browse, nullptr)), asleep(start_named("waiter", await, nullptr));
   std::thread payer(pay);
   while (*(volatile int *)&shop.till != 2) usleep(1000);
   SHOW(shop.till), SHOW(shop.door), SHOW(shop.prices), SHOW(shop.guard), SHOW(shop.delivery);
-  curtain_up();
+  report_ready();
   payer.join();
 }

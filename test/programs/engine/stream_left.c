@@ -11,11 +11,11 @@ static void print(void *stream) { fputs("late\n", stream), rest(); }
 
 int main(void) {
   FILE *log = fopen("/dev/null", "w");
-  struct actor *careless = cast("careless", lock_stream, log);
+  struct test_thread *careless = start_named("careless", lock_stream, log);
   while (!locked) usleep(1000);
-  asleep(cast("printer", print, log));
+  asleep(start_named("printer", print, log));
   may_end = 1;
   pthread_join(careless->handle, NULL);
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -6,7 +6,7 @@ static pthread_rwlock_t table = PTHREAD_RWLOCK_INITIALIZER;
 int main(void) {
   pthread_rwlock_rdlock(&table);
   SHOW(table);
-  curtain_up();
+  report_ready();
   pthread_rwlock_wrlock(&table);
   rest();
 }

@@ -97,10 +97,10 @@ static void work(void *argument) {
 static void settle(void) {
   for (int calm = 0; calm < 2; calm++) {
     for (struct worker *w = workers; w < workers + WORKERS; w++) {
-      if (w->exited == 1) pthread_join(w->actor->handle, NULL), w->exited = 2, calm = -1;
+      if (w->exited == 1) pthread_join(w->thread->handle, NULL), w->exited = 2, calm = -1;
       if (!w->busy) continue;
       char path[64], line[8] = "";
-      snprintf(path, sizeof path, "/proc/%d/syscall", w->actor->tid);
+      snprintf(path, sizeof path, "/proc/%d/syscall", w->thread->tid);
       FILE *file = fopen(path, "r");
       if (!file || !fgets(line, sizeof line, file) || atoi(line) != SYS_futex) calm = -1, usleep(50);
       if (file) fclose(file);
@@ -114,7 +114,7 @@ int main(int count, char **arguments) {
   for (struct worker *w = workers; w < workers + WORKERS; w++) {
     snprintf(w->name, sizeof w->name, "worker %d", (int)(w - workers));
     if (pipe(w->orders)) abort();
-    w->actor = cast(w->name, work, w);
+    w->thread = start_named(w->name, work, w);
   }
   for (int steps = 50 + below(600); steps > 0; steps--) {
     struct worker *w = &workers[below(WORKERS)];
@@ -124,6 +124,6 @@ int main(int count, char **arguments) {
     settle();
   }
   report();
-  curtain_up();
+  report_ready();
   rest();
 }

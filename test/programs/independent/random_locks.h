@@ -4,7 +4,7 @@
 enum { MUTEXES = 16, CONDS = 4, RWLOCKS = 5, SEMAPHORES = 3, BARRIERS = 2, WORKERS = 32 };
 
 struct worker {
-  struct actor *actor;
+  struct test_thread *thread;
   char name[16];
   int orders[2], exited, reads[RWLOCKS];
   volatile int busy;

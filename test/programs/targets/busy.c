@@ -15,7 +15,7 @@ static void contend(void *argument) {
 }
 
 int main(void) {
-  for (long i = 0; i < 6; i++) cast("contender", contend, (void *)(i % 2));
-  curtain_up();
+  for (long i = 0; i < 6; i++) start_named("contender", contend, (void *)(i % 2));
+  report_ready();
   rest();
 }

@@ -22,11 +22,11 @@ static void await_waits(struct queue *queue, int waits) {
   while (queue->waits < waits) usleep(500);
 }
 
-static struct actor *start_consumer(const char *name, struct queue *queue) {
+static struct test_thread *start_consumer(const char *name, struct queue *queue) {
   int before = queue->waits;
-  struct actor *actor = cast(name, consume, queue);
+  struct test_thread *thread = start_named(name, consume, queue);
   await_waits(queue, before + 1);
-  return asleep(actor);
+  return asleep(thread);
 }
 
 static void signal_and_keep_lock(void *unused) {
@@ -46,14 +46,14 @@ void cond_scene(void) {
   start_consumer("shared cond", &shared_queue);
 
   /* An odd number of signals leaves glibc's waiter in the other of its two groups. */
-  struct actor *veteran = start_consumer("veteran", &used);
+  struct test_thread *veteran = start_consumer("veteran", &used);
   for (int signals = 1; signals <= 3; signals++) {
     pthread_cond_signal(&used.filled);
     await_waits(&used, signals + 1);
     asleep(veteran);
   }
 
-  struct actor *woken = start_consumer("woken", &signalled);
+  struct test_thread *woken = start_consumer("woken", &signalled);
   cast_and_wait("signaller", signal_and_keep_lock, NULL);
   asleep(woken);
 

@@ -20,7 +20,7 @@ void idle_scene(void) {
   pthread_mutex_lock(&idle.held_mutex);
   pthread_mutex_destroy(&idle.destroyed_mutex);
   init_mutex(&idle.orphan, pthread_mutexattr_setrobust, PTHREAD_MUTEX_ROBUST);
-  pthread_join(cast("gone", leave_locked, &idle.orphan)->handle, NULL);
+  pthread_join(start_named("gone", leave_locked, &idle.orphan)->handle, NULL);
 
   init_cond(&idle.monotonic_cond, CLOCK_MONOTONIC, PTHREAD_PROCESS_PRIVATE);
   init_cond(&idle.shared_cond, CLOCK_REALTIME, PTHREAD_PROCESS_SHARED);

@@ -13,6 +13,6 @@ int main(void) {
     pthread_cond_timedwait(&timed_out, &guard, &long_ago);
     pthread_cond_timedwait(&monotonic, &guard, &long_ago);
   }
-  curtain_up();
+  report_ready();
   rest();
 }

@@ -12,12 +12,12 @@ static void hold(void *unused) {
 }
 
 int main(int count, char **arguments) {
-  struct actor *holder = cast_and_wait("holder", hold, NULL);
+  struct test_thread *holder = cast_and_wait("holder", hold, NULL);
   SHOW(mutex);
   SHOW(cond);
   SHOW(rwlock);
   pthread_mutex_lock(&guard);
-  curtain_up();
+  report_ready();
   if (!strcmp(arguments[1], "join")) pthread_join(holder->handle, NULL);
   if (!strcmp(arguments[1], "mutex")) pthread_mutex_lock(&mutex);
   if (!strcmp(arguments[1], "rwlock")) pthread_rwlock_rdlock(&rwlock);

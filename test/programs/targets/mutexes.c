@@ -20,7 +20,7 @@ static void take_both(void *argument) {
 static void deadlock(pthread_mutex_t pair[2], const char *one, const char *other) {
   int *holding = calloc(1, sizeof *holding);
   struct order forward = {&pair[0], &pair[1], holding}, backward = {&pair[1], &pair[0], holding};
-  struct actor *first = cast(one, take_both, &forward), *second = cast(other, take_both, &backward);
+  struct test_thread *first = start_named(one, take_both, &forward), *second = start_named(other, take_both, &backward);
   asleep(first);
   asleep(second);
 }
@@ -52,11 +52,11 @@ void mutex_scene(void) {
   deadlock(plain, "plain 0 1", "plain 1 0");
   deadlock(checked, "checked 0 1", "checked 1 0");
   cast_and_wait("holder", hold_all, NULL);
-  asleep(cast("on recursive", take, &recursive));
-  asleep(cast("on robust", take, &robust));
-  asleep(cast("on inheriting", take, &inheriting));
-  asleep(cast("on shared", take, &shared_mutex));
-  asleep(cast("timed mutex", take_in_time, &patient));
+  asleep(start_named("on recursive", take, &recursive));
+  asleep(start_named("on robust", take, &robust));
+  asleep(start_named("on inheriting", take, &inheriting));
+  asleep(start_named("on shared", take, &shared_mutex));
+  asleep(start_named("timed mutex", take_in_time, &patient));
 
   SHOW(plain[0]);
   SHOW(plain[1]);

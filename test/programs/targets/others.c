@@ -14,14 +14,14 @@ static void doze(void *unused) {
   for (;;) sleep(86400);
 }
 
-static void join(void *actor) {
-  pthread_join(((struct actor *)actor)->handle, NULL);
+static void join(void *thread) {
+  pthread_join(((struct test_thread *)thread)->handle, NULL);
   abort();
 }
 
-static void join_in_time(void *actor) {
+static void join_in_time(void *thread) {
   struct timespec deadline = much_later(CLOCK_REALTIME);
-  pthread_timedjoin_np(((struct actor *)actor)->handle, NULL, &deadline);
+  pthread_timedjoin_np(((struct test_thread *)thread)->handle, NULL, &deadline);
   abort();
 }
 
@@ -53,14 +53,14 @@ void other_scene(void) {
   sem_init(&later_tickets, 0, 0);
   pthread_barrier_init(&gate, NULL, 3);
 
-  asleep(cast("joiner", join, cast_and_wait("sleeper", doze, NULL)));
-  asleep(cast("timed joiner", join_in_time, cast_and_wait("starter", start, NULL)));
-  asleep(cast("late starter", start, NULL));
-  asleep(cast("no ticket", take_ticket, NULL));
-  asleep(cast("timed ticket", take_ticket_in_time, NULL));
-  asleep(cast("arrival 1", arrive, NULL));
-  asleep(cast("arrival 2", arrive, NULL));
-  asleep(cast("own futex", wait_on_word, NULL));
+  asleep(start_named("joiner", join, cast_and_wait("sleeper", doze, NULL)));
+  asleep(start_named("timed joiner", join_in_time, cast_and_wait("starter", start, NULL)));
+  asleep(start_named("late starter", start, NULL));
+  asleep(start_named("no ticket", take_ticket, NULL));
+  asleep(start_named("timed ticket", take_ticket_in_time, NULL));
+  asleep(start_named("arrival 1", arrive, NULL));
+  asleep(start_named("arrival 2", arrive, NULL));
+  asleep(start_named("own futex", wait_on_word, NULL));
 
   SHOW(tickets);
   SHOW(later_tickets);

@@ -21,19 +21,19 @@ static void read_in_time(void *rwlock) {
 
 void rwlock_scene(void) {
   cast_and_wait("writer", write_it, &written);
-  asleep(cast("late reader", read_it, &written));
-  asleep(cast("timed reader", read_in_time, &written));
-  asleep(cast("late writer", write_it, &written));
+  asleep(start_named("late reader", read_it, &written));
+  asleep(start_named("timed reader", read_in_time, &written));
+  asleep(start_named("late writer", write_it, &written));
 
   cast_and_wait("reader 1", read_it, &read_twice);
   cast_and_wait("reader 2", read_it, &read_twice);
-  asleep(cast("held-up writer", write_it, &read_twice));
+  asleep(start_named("held-up writer", write_it, &read_twice));
 
 #ifdef __GLIBC__
   init_preferring_writers(&fair);
   cast_and_wait("early reader", read_it, &fair);
-  asleep(cast("next writer", write_it, &fair));
-  asleep(cast("polite reader", read_it, &fair));
+  asleep(start_named("next writer", write_it, &fair));
+  asleep(start_named("polite reader", read_it, &fair));
 #endif
 
   SHOW(written);

@@ -12,6 +12,6 @@ int main(void) {
   rwlock_scene();
   other_scene();
   idle_scene();
-  curtain_up();
+  report_ready();
   rest();
 }

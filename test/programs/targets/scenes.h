@@ -9,11 +9,11 @@ void mutex_scene(void), cond_scene(void), rwlock_scene(void), other_scene(void),
 
 /* Like `cast`, and returns once the role has called `done_and_rest`. */
 static volatile int roles_done;
-static inline struct actor *cast_and_wait(const char *name, void (*role)(void *), void *argument) {
+static inline struct test_thread *cast_and_wait(const char *name, void (*role)(void *), void *argument) {
   int before = roles_done;
-  struct actor *actor = cast(name, role, argument);
+  struct test_thread *thread = start_named(name, role, argument);
   while (roles_done == before) usleep(500);
-  return actor;
+  return thread;
 }
 
 static inline void done_and_rest(void) {

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { findingsIn, type Scene } from '../../../src/analysis/findings';
+import { findingsIn, type WaitState } from '../../../src/analysis/findings';
 import { cyclesIn } from '../../../src/analysis/wait-graph';
 import { toAddress } from '../../../src/model/address';
 
@@ -11,18 +11,18 @@ interface Edge {
 }
 
 /** Thread i holds mutex i, and waits for thread `to` or for its mutex. Ids start at 1. */
-function sceneOf(edges: (Edge | null)[]): Scene {
-  const scene = { threads: new Map(), locks: new Map(), waits: new Map(), holders: new Map() };
+function stateOf(edges: (Edge | null)[]): WaitState {
+  const state = { threads: new Map(), locks: new Map(), waits: new Map(), holders: new Map() };
   edges.forEach((edge, index) => {
     const [tid, address] = [index + 1, toAddress(index + 1)];
     const match = edge && (edge.join ? { kind: 'join', thread: edge.to } : { kind: 'mutex', lock: toAddress(edge.to) });
-    scene.threads.set(tid, { tid, name: null, frames: [], wait: match && { ...match, timed: edge.timed } });
-    if (match) scene.waits.set(tid, { match, timed: edge.timed, shared: false, settled: true });
+    state.threads.set(tid, { tid, name: null, frames: [], wait: match && { ...match, timed: edge.timed } });
+    if (match) state.waits.set(tid, { match, timed: edge.timed, shared: false, settled: true });
     const waiters = edges.flatMap((other, at) => (other && !other.join && other.to === tid ? at + 1 : []));
-    scene.locks.set(address, { address, kind: 'mutex', state: 'locked', owner: tid, name: null, waiters });
-    scene.holders.set(address, tid);
+    state.locks.set(address, { address, kind: 'mutex', state: 'locked', owner: tid, name: null, waiters });
+    state.holders.set(address, tid);
   });
-  return { ...scene, ownerless: new Set(), allThreads: true };
+  return { ...state, ownerless: new Set(), allThreads: true };
 }
 
 /** Walks from every thread for as many steps as there are threads. */
@@ -52,7 +52,7 @@ describe('The wait-for graph', () => {
       return fc.array(fc.option(edge), { minLength: size, maxLength: size });
     });
     const property = fc.property(graphs, (edges) => {
-      const found = findingsIn(sceneOf(edges))
+      const found = findingsIn(stateOf(edges))
         .map(({ kind, threads, behind }) => ({ kind, threads, behind: behind!.sort((a, b) => a - b) }))
         .sort((a, b) => a.threads[0] - b.threads[0]);
       assert.deepEqual(found, reference(edges));

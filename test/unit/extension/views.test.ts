@@ -4,7 +4,7 @@ import { noteText } from '../../../src/extension/source/note-text';
 import { NO_FILTER, type Filter } from '../../../src/extension/views/filter';
 import { locksView } from '../../../src/extension/views/locks';
 import { paged, type Row } from '../../../src/extension/views/row';
-import { Scene } from '../../../src/extension/views/view-model';
+import { ViewModel } from '../../../src/extension/views/view-model';
 import { threadsView } from '../../../src/extension/views/threads';
 import type { Lock } from '../../../src/model/lock';
 import type { Snapshot, Thread } from '../../../src/model/snapshot';
@@ -39,9 +39,9 @@ const labels = (rows: Row[]): string[] =>
   rows.flatMap((row) => [row.label, ...(row.expanded ? labels(row.children!()) : [])]);
 
 describe('the rows of the views', () => {
-  const filtered = (filter: Partial<Filter>, scene = new Scene(snapshot())) => ({
-    locks: labels(locksView(scene, { ...NO_FILTER, ...filter })).slice(1),
-    threads: labels(threadsView(scene, { ...NO_FILTER, ...filter })),
+  const filtered = (filter: Partial<Filter>, model = new ViewModel(snapshot())) => ({
+    locks: labels(locksView(model, { ...NO_FILTER, ...filter })).slice(1),
+    threads: labels(threadsView(model, { ...NO_FILTER, ...filter })),
   });
 
   it('put what is in use first', () => {
@@ -66,18 +66,21 @@ describe('the rows of the views', () => {
       threads: [thread(3, 'unnamed')],
       locks: [mutex('0xb0', 'log', 3), mutex('0xa0', 'table', 3)],
     });
-    assert.deepEqual(filtered({ states: ['changed'] }, new Scene(snapshot(), before)).locks, ['Contended', 'table']);
+    assert.deepEqual(filtered({ states: ['changed'] }, new ViewModel(snapshot(), before)).locks, [
+      'Contended',
+      'table',
+    ]);
   });
 
   it('bring a changed lock to the top of thousands', () => {
     const locks = Array.from({ length: 5000 }, (_, i) => mutex(`0x${i + 1}`, `slots[${i}]`));
-    const scene = new Scene(snapshot({ locks }), snapshot({ locks: [mutex('0x5000', 'slots[4999]', 3)] }));
-    assert.deepEqual(filtered({}, scene).locks.slice(0, 3), ['Free', 'slots[4999]', 'slots[0]']);
+    const model = new ViewModel(snapshot({ locks }), snapshot({ locks: [mutex('0x5000', 'slots[4999]', 3)] }));
+    assert.deepEqual(filtered({}, model).locks.slice(0, 3), ['Free', 'slots[4999]', 'slots[0]']);
   });
 
   it('keep warnings in sight whatever the filter', () => {
-    const scene = new Scene(snapshot({ warnings: ['Cut short.'] }));
-    assert.deepEqual(filtered({ name: 'nothing' }, scene).locks, ['No lock matches the filter', 'Cut short.']);
+    const model = new ViewModel(snapshot({ warnings: ['Cut short.'] }));
+    assert.deepEqual(filtered({ name: 'nothing' }, model).locks, ['No lock matches the filter', 'Cut short.']);
   });
 
   for (const count of [0, 100, 101, 200, 201, 10_100, 10_101, 123_456]) {

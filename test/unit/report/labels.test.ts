@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Lock, LockState } from '../../../src/model/lock';
-import * as words from '../../../src/model/labels';
+import * as labels from '../../../src/model/labels';
 import {
   AWKWARD_NAMES,
   everyWait,
@@ -13,7 +13,7 @@ import {
 
 describe('words', () => {
   const bank = twoThreadDeadlock();
-  const lookup = words.lookupOf(bank);
+  const lookup = labels.lookupOf(bank);
   const lockOf = (state: LockState, waiters: number[] = []): Lock => ({
     address: '0x10',
     name: null,
@@ -42,20 +42,20 @@ describe('words', () => {
   ];
   for (const [expected, state, waiters] of summaries) {
     it(`sums up a ${state.kind} as: ${expected}`, () => {
-      assert.equal(words.lockSummary(lockOf(state, waiters), lookup), expected);
+      assert.equal(labels.lockSummary(lockOf(state, waiters), lookup), expected);
     });
   }
 
   it('labels a lock by its name, else its role, else its address', () => {
     const file = lockOf({ kind: 'libc', state: 'locked', role: 'FILE' });
     const labels = [{ ...file, name: 'stdout' }, file, lockOf({ kind: 'futex', state: 'unknown' })].map(
-      words.lockLabel,
+      labels.lockLabel,
     );
     assert.deepEqual(labels, ['stdout', 'FILE lock 0x10', '0x10']);
   });
 
   it('shows an unknown field as unknown, and leaves out one that does not apply', () => {
-    const fields = words.lockFields(
+    const fields = labels.lockFields(
       lockOf({ kind: 'mutex', state: 'locked', owner: 1, robust: true, shared: null }),
       lookup,
     );
@@ -64,24 +64,24 @@ describe('words', () => {
   });
 
   it('says what a thread waits for and who holds that', () => {
-    assert.equal(words.waitSummary(bank.threads[1], lookup), 'waits for accounts[1].lock, held by "pay 1 to 0"');
-    assert.equal(words.threadPlace(bank.threads[1]), 'bank.c:19');
+    assert.equal(labels.waitSummary(bank.threads[1], lookup), 'waits for accounts[1].lock, held by "pay 1 to 0"');
+    assert.equal(labels.threadPlace(bank.threads[1]), 'bank.c:19');
   });
 
   it('says so when a thread waits for itself', () => {
     const sketch = new Sketch();
     const thread = sketch.thread('again', []);
     thread.wait = waitFor(sketch.mutex('m', thread));
-    assert.equal(words.waitSummary(thread, words.lookupOf(sketch.snapshot())), 'waits for m, held by itself');
+    assert.equal(labels.waitSummary(thread, labels.lookupOf(sketch.snapshot())), 'waits for m, held by itself');
   });
 
   it('keeps quotes, backslashes and markup in a name as they are', () => {
-    for (const name of AWKWARD_NAMES) assert.equal(words.threadLabel({ tid: 1, name }), `"${name}" (1)`);
+    for (const name of AWKWARD_NAMES) assert.equal(labels.threadLabel({ tid: 1, name }), `"${name}" (1)`);
   });
 
   it('spells out control and bidi characters, and leaves other scripts and emoji alone', () => {
-    assert.equal(words.visible('\x1b[2J\n\x9b\u202e\ud800'), '\\x1b[2J\\x0a\\x9b\\u202e\\ud800');
-    assert.equal(words.visible('é 名 שם 👩‍💻'), 'é 名 שם 👩‍💻');
+    assert.equal(labels.visible('\x1b[2J\n\x9b\u202e\ud800'), '\\x1b[2J\\x0a\\x9b\\u202e\\ud800');
+    assert.equal(labels.visible('é 名 שם 👩‍💻'), 'é 名 שם 👩‍💻');
   });
 
   it('names first the held locks that others wait for', () => {
@@ -89,7 +89,7 @@ describe('words', () => {
     const holder = sketch.thread('holder', []);
     const locks = [...'abcdefg'].map((name) => sketch.mutex(name, holder));
     sketch.thread('waiter', [], waitFor(locks[6]));
-    assert.equal(words.holdsSummary(holder, words.lookupOf(sketch.snapshot())), 'holds g, a, b, c and 3 more');
+    assert.equal(labels.holdsSummary(holder, labels.lookupOf(sketch.snapshot())), 'holds g, a, b, c and 3 more');
   });
 
   it("shortens long C++ names and glibc's inner ones, and leaves others alone", () => {
@@ -104,18 +104,18 @@ describe('words', () => {
       __GI__IO_fwrite: 'fwrite',
       __libc_pause: 'pause',
     };
-    assert.deepEqual(Object.keys(labels).map(words.functionLabel), Object.values(labels));
+    assert.deepEqual(Object.keys(labels).map(labels.functionLabel), Object.values(labels));
   });
 
   it('groups locks as contended, held and free', () => {
-    const { contended, held, free } = words.groupLocks(everyWait().locks);
-    assert.deepEqual([contended.length, held.map(words.lockLabel), free.length], [11, ['tree.lock'], 11]);
+    const { contended, held, free } = labels.groupLocks(everyWait().locks);
+    assert.deepEqual([contended.length, held.map(labels.lockLabel), free.length], [11, ['tree.lock'], 11]);
   });
 
   it('calls a verdict a hang only when a finding proves one', () => {
     const timed = otherFindings().findings[1];
     const verdicts = [everyWait(), { findings: [timed, timed] }, manyDeadlocks(3), otherFindings()].map(
-      words.verdictOf,
+      labels.verdictOf,
     );
     assert.deepEqual(
       verdicts.map(({ level, short }) => `${level}: ${short}`),

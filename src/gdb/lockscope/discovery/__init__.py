@@ -11,7 +11,7 @@ from .budget import Budget
 from .evidence import CERTAIN, Evidence
 from .found import GLOBAL, Found
 from .heap import Heap
-from .program_cache import Knowledge, knowledge_within
+from .program_cache import ProgramCache, program_cache_within
 from .runtime import path_of
 from .statics import Variable
 from .symbol_table import display_name
@@ -22,7 +22,7 @@ from .walk import Route, Walk
 def discover(request: dict[str, Any]) -> dict[str, Any]:
     """Answers a DiscoveryRequest of src/sources/source.ts."""
     budget = Budget(request["limits"])
-    known = knowledge_within(budget)
+    known = program_cache_within(budget)
     waiters = {int(lock["address"], 16): lock["threads"] for lock in request["wanted"]}
     symbols = {address: known.symbol_at(address) for address in waiters}
     groups = _groups(request["stacks"], known, budget)
@@ -53,7 +53,7 @@ def discover(request: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _groups(stacks: list[list[int]], known: Knowledge, budget: Budget) -> list[Group]:
+def _groups(stacks: list[list[int]], known: ProgramCache, budget: Budget) -> list[Group]:
     """One thread of each group tells whether the others are worth a visit. The main thread's comes first."""
     by_number = {thread.global_num: thread for thread in gdb.selected_inferior().threads()}
     groups: list[Group] = []
@@ -74,5 +74,5 @@ def _visit_statics(walk: Walk, variables: list[Variable]) -> None:
     for variable in sorted(variables, key=lambda variable: (len(variable.name), variable.name)):
         # Only their files tell two statics with one name apart.
         scope = variable.scope or (file_name(path_of(variable.symbol.symtab)) if uses[variable.name] > 1 else None)
-        walk.start_at(variable.address, variable.shape, variable.name, Route((GLOBAL, 0), scope, CERTAIN))
+        walk.start_at(variable.address, variable.layout, variable.name, Route((GLOBAL, 0), scope, CERTAIN))
     walk.spread()

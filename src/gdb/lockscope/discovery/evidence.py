@@ -4,7 +4,7 @@ from __future__ import annotations
 from .allocations import room_at, room_of_new_array
 from .heap import Heap
 from .sections import Sections
-from .type_layouts import Shape
+from .type_layouts import TypeLayout
 
 # How far a path can be believed:
 CERTAIN = 0  # A variable holds what its type says.
@@ -32,25 +32,25 @@ class Evidence:
 
         return could_be(kind, data)
 
-    def of_pointee(self, address: int, shape: Shape, trust: int) -> tuple[int, int] | None:
+    def of_pointee(self, address: int, layout: TypeLayout, trust: int) -> tuple[int, int] | None:
         """The trust in the object and how many of them malloc left room for, or None if none can be there."""
         in_file = self._sections.is_writable(address)
-        if (in_file is False and shape.locks) or not self._heap.read(address, 1):
+        if (in_file is False and layout.locks) or not self._heap.read(address, 1):
             return None
         if in_file is not None:
             # A lock that is really there is found from the variable that holds it.
             return DOUBTFUL if self._knows_all_statics else trust, 1
         room = room_at(self._heap, address)
         if room is None:
-            room = room_of_new_array(self._heap, address, shape.size)
+            room = room_of_new_array(self._heap, address, layout.size)
         if room is None:
             is_mapping = address % 4096 == 0
             return LIKELY if trust == UNSURE and is_mapping else trust, 1
-        if room < shape.size:
+        if room < layout.size:
             return DOUBTFUL, 1
         # malloc rounds a size up by less than three words, so only more than that shows a second element.
-        has_more = shape.size and room >= shape.size + 3 * self._heap.word_size and not shape.is_open_ended()
-        return LIKELY if trust == UNSURE else trust, room // shape.size if has_more else 1
+        has_more = layout.size and room >= layout.size + 3 * self._heap.word_size and not layout.is_open_ended()
+        return LIKELY if trust == UNSURE else trust, room // layout.size if has_more else 1
 
     def room_behind(self, address: int) -> int:
         return room_at(self._heap, address) or 0

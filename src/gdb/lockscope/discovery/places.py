@@ -8,7 +8,7 @@ import gdb
 from .evidence import CERTAIN, DOUBTFUL
 from .found import LOCAL, OBSCURE
 from .runtime import is_users
-from .type_layouts import Shape, Shapes
+from .type_layouts import TypeLayout, TypeLayouts
 from .statics import Statics, Variable, function_of
 from .walk import Route
 
@@ -16,8 +16,8 @@ _WITHOUT_A_PLACE = (gdb.SYMBOL_LOC_OPTIMIZED_OUT, gdb.SYMBOL_LOC_CONST, gdb.SYMB
 
 
 class Local(Variable):
-    def __init__(self, symbol: gdb.Symbol, shape: Shape, function: gdb.Symbol, line: int) -> None:
-        super().__init__(symbol, shape, function)
+    def __init__(self, symbol: gdb.Symbol, layout: TypeLayout, function: gdb.Symbol, line: int) -> None:
+        super().__init__(symbol, layout, function)
         # Until the line of its declaration has run, a variable holds what an earlier call left on the stack.
         is_live = symbol.is_argument or symbol.line < line
         # The compiler's own variables, such as a range-for's, have reserved names.
@@ -40,8 +40,8 @@ def frames(limit: int) -> Iterator[gdb.Frame]:
 
 
 class Places:
-    def __init__(self, statics: Statics, shapes: Shapes) -> None:
-        self._statics, self._shapes = statics, shapes
+    def __init__(self, statics: Statics, layouts: TypeLayouts) -> None:
+        self._statics, self._layouts = statics, layouts
         self._known: dict[tuple[int, int, bool], list[Local]] = {}
 
     def of_selected_thread(self, limit: int) -> list[tuple[int, Local]]:
@@ -72,8 +72,8 @@ class Places:
             self._statics.read_block(block)
             for symbol in block:
                 if symbol.needs_frame and symbol.name and symbol.addr_class not in _WITHOUT_A_PLACE:
-                    shape = self._shapes.of(symbol.type)
-                    if not shape.is_empty():
-                        variables.append(Local(symbol, shape, function, place.line))
+                    layout = self._layouts.of(symbol.type)
+                    if not layout.is_empty():
+                        variables.append(Local(symbol, layout, function, place.line))
             block = None if block.function else block.superblock
         return variables

@@ -9,18 +9,19 @@ from .files import look_up, read_program
 from .places import Places
 from .runtime import is_runtime
 from .sections import Sections
-from .type_layouts import Shapes
+from .type_layouts import TypeLayouts
+from .standard import standard_layout
 from .statics import Statics, Variable
 from .symbol_table import symbol_at
 
 
-class Knowledge:
+class ProgramCache:
     def __init__(self, budget: Budget) -> None:
         self.seconds = budget.seconds
         self.sections = Sections()
-        self._shapes = Shapes()
-        self.statics = Statics(self._shapes)
-        self.places = Places(self.statics, self._shapes)
+        self._layouts = TypeLayouts(standard_layout)
+        self.statics = Statics(self._layouts)
+        self.places = Places(self.statics, self._layouts)
         self._symbols: dict[int, tuple[str, int] | None] = {}
         self._looked_up: set[str] = set()
         read_program(self.statics, self.sections, budget)
@@ -40,17 +41,17 @@ class Knowledge:
         return self._symbols[address]
 
     def leads_to_lock(self, variable: Variable, allowance: Allowance) -> bool:
-        if not self._shapes.settle(variable.shape, allowance):
+        if not self._layouts.settle(variable.layout, allowance):
             self.statics.incomplete = True
-        return bool(variable.shape.leads_to_lock)
+        return bool(variable.layout.leads_to_lock)
 
 
 _kept = per_program(list)
 
 
-def knowledge_within(budget: Budget) -> Knowledge:
+def program_cache_within(budget: Budget) -> ProgramCache:
     """Starts again when there is now more time for what was left out."""
-    kept: list[Knowledge] = _kept()
+    kept: list[ProgramCache] = _kept()
     if not kept or (kept[0].statics.incomplete and budget.seconds > kept[0].seconds):
-        kept[:] = [Knowledge(budget)]
+        kept[:] = [ProgramCache(budget)]
     return kept[0]

@@ -8,7 +8,7 @@ import gdb
 from ..locktypes import data_members, pointer_size
 from .heap import Heap
 from .paths import element, extend
-from .type_layouts import Link, Shape, Shapes, Target, linking
+from .type_layouts import Link, TypeLayout, TypeLayouts, Target, linking
 
 
 def _member(type_: gdb.Type, name: str) -> tuple[int, gdb.Type]:
@@ -121,7 +121,7 @@ def _chained_nodes(heap: Heap, before_begin: int) -> Iterator[int]:
         node, count = heap.word(node), count - 1
 
 
-def _smart_pointer(type_: gdb.Type, offset: int) -> Shape:
+def _smart_pointer(type_: gdb.Type, offset: int) -> TypeLayout:
     target = type_.template_argument(0)
     is_array = target.strip_typedefs().code == gdb.TYPE_CODE_ARRAY
     link = _Spelled(target.strip_typedefs().target() if is_array else target, "")
@@ -129,25 +129,27 @@ def _smart_pointer(type_: gdb.Type, offset: int) -> Shape:
     return linking(type_.sizeof, link, offset)
 
 
-def _unique_ptr(_: Shapes, type_: gdb.Type) -> Shape:
+def _unique_ptr(_: TypeLayouts, type_: gdb.Type) -> TypeLayout:
     # The pointer comes last in the tuple, after a deleter that has any state.
     return _smart_pointer(type_, type_.sizeof - pointer_size())
 
 
-def _pointer_in(member: str, text: str, star: str = "*", obscure: bool = False) -> Callable[[Shapes, gdb.Type], Shape]:
-    def shape(_: Shapes, type_: gdb.Type) -> Shape:
+def _pointer_in(
+    member: str, text: str, star: str = "*", obscure: bool = False
+) -> Callable[[TypeLayouts, gdb.Type], TypeLayout]:
+    def layout(_: TypeLayouts, type_: gdb.Type) -> TypeLayout:
         offset, pointer = _member(type_, member)
         return linking(type_.sizeof, _Spelled(pointer.strip_typedefs().target(), text, star, obscure), offset)
 
-    return shape
+    return layout
 
 
-def _pair(shapes: Shapes, type_: gdb.Type) -> Shape:
-    shape = Shape(type_.sizeof)
+def _pair(layouts: TypeLayouts, type_: gdb.Type) -> TypeLayout:
+    layout = TypeLayout(type_.sizeof)
     for name in ("first", "second"):
         offset, member = _member(type_, name)
-        shape.embed(offset, "." + name, shapes.of(member))
-    return shape
+        layout.embed(offset, "." + name, layouts.of(member))
+    return layout
 
 
 class _Optional(Link):
@@ -158,12 +160,12 @@ class _Optional(Link):
             yield address, "*" + path, None
 
 
-def _container(link: Callable[[gdb.Type], Link]) -> Callable[[Shapes, gdb.Type], Shape]:
+def _container(link: Callable[[gdb.Type], Link]) -> Callable[[TypeLayouts, gdb.Type], TypeLayout]:
     return lambda _, type_: linking(type_.sizeof, link(type_.template_argument(0)))
 
 
-_TEMPLATES: dict[str, Callable[[Shapes, gdb.Type], Shape]] = {
-    "array": lambda shapes, type_: shapes.array_of(type_.template_argument(0), type_.sizeof),
+_TEMPLATES: dict[str, Callable[[TypeLayouts, gdb.Type], TypeLayout]] = {
+    "array": lambda layouts, type_: layouts.array_of(type_.template_argument(0), type_.sizeof),
     "pair": _pair,
     "optional": _container(_Optional),
     "unique_ptr": _unique_ptr,
@@ -183,12 +185,12 @@ _TEMPLATES: dict[str, Callable[[Shapes, gdb.Type], Shape]] = {
 }
 
 
-def standard_shape(shapes: Shapes, type_: gdb.Type) -> Shape | None:
+def standard_layout(layouts: TypeLayouts, type_: gdb.Type) -> TypeLayout | None:
     template, _, arguments = (type_.name or "").replace("__cxx11::", "")[len("std::"):].partition("<")
     if template not in _TEMPLATES or _is_nested(arguments):
         return None
     try:
-        return _TEMPLATES[template](shapes, type_)
+        return _TEMPLATES[template](layouts, type_)
     except (gdb.error, RuntimeError):
         return None  # Another standard library, or a specialisation with other members.
 

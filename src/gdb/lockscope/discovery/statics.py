@@ -6,13 +6,13 @@ import gdb
 from ..locktypes import place_of
 from .paths import as_written, function_name
 from .runtime import is_users, path_of
-from .type_layouts import Shape, Shapes
+from .type_layouts import TypeLayout, TypeLayouts
 
 
 class Variable:
-    def __init__(self, symbol: gdb.Symbol, shape: Shape, function: gdb.Symbol | None, address: int = 0) -> None:
+    def __init__(self, symbol: gdb.Symbol, layout: TypeLayout, function: gdb.Symbol | None, address: int = 0) -> None:
         self.symbol = symbol
-        self.shape = shape
+        self.layout = layout
         self.name = as_written(symbol.name)
         self.scope = function_name(function.name) if function else None
         self.address = address
@@ -25,14 +25,14 @@ def function_of(block: gdb.Block | None) -> gdb.Symbol | None:
 
 
 class Statics:
-    def __init__(self, shapes: Shapes) -> None:
+    def __init__(self, layouts: TypeLayouts) -> None:
         self.variables: list[Variable] = []
         self.thread_locals: list[Variable] = []
         # Of every variable met, whatever its type.
         self.addresses: set[int] = set()
         # Whether a file or a type that may lead to a lock was left unread.
         self.incomplete = False
-        self._shapes = shapes
+        self._layouts = layouts
         self._met: set[object] = set()
 
     def _is_new(self, *key: object) -> bool:
@@ -67,6 +67,6 @@ class Statics:
             self._add(self.variables, symbol, function, address)
 
     def _add(self, variables: list[Variable], symbol: gdb.Symbol, function: gdb.Symbol | None, address: int) -> None:
-        shape = self._shapes.of(symbol.type)
-        if not shape.is_empty() and is_users(symbol.symtab):
-            variables.append(Variable(symbol, shape, function, address))
+        layout = self._layouts.of(symbol.type)
+        if not layout.is_empty() and is_users(symbol.symtab):
+            variables.append(Variable(symbol, layout, function, address))

@@ -12,7 +12,7 @@ from .evidence import CERTAIN, UNSURE
 from .found import COMMON_LOCAL, THREAD_LOCAL, Found
 from .heap import Heap
 from .places import Local, frames
-from .type_layouts import Shape
+from .type_layouts import TypeLayout
 from .statics import Variable
 from .walk import Route, Walk
 
@@ -89,18 +89,18 @@ class ThreadWalk:
                 if isinstance(variable, Local) and not variable.symbol.is_argument and place_of(value):
                     route = route.at_best(UNSURE)
             else:
-                address = place_of(value) or self._held(value, variable.shape)
+                address = place_of(value) or self._held(value, variable.layout)
                 if address:
-                    self._walk.start_at(address, variable.shape, variable.name, route)
+                    self._walk.start_at(address, variable.layout, variable.name, route)
                 return
         except gdb.error:
             return  # It is optimised out here, or this thread has no copy of the thread-local.
-        self._walk.follow(variable.shape.links[0][2], [target], route)
+        self._walk.follow(variable.layout.links[0][2], [target], route)
 
-    def _held(self, value: gdb.Value, shape: Shape) -> int:
+    def _held(self, value: gdb.Value, layout: TypeLayout) -> int:
         """An optimiser keeps small structures in registers, and of some only a part."""
-        count, rest = divmod(shape.size, self._heap.word_size)
-        if shape.locks or shape.arrays or rest or not 0 < count <= _MOST_WORDS_HELD:
+        count, rest = divmod(layout.size, self._heap.word_size)
+        if layout.locks or layout.arrays or rest or not 0 < count <= _MOST_WORDS_HELD:
             return 0
         words = value.cast(gdb.Value(0).type.pointer().array(count - 1))
         return self._heap.hold([0 if words[index].is_optimized_out else int(words[index]) for index in range(count)])

@@ -1,7 +1,7 @@
 """Where locks, and pointers that may lead to locks, sit inside a type. Worked out once for each type."""
 from __future__ import annotations
 
-from typing import Iterator, Optional, Tuple
+from typing import Callable, Iterator, Optional, Tuple
 
 import gdb
 
@@ -14,14 +14,14 @@ from .runtime import is_runtime
 Target = Tuple[int, str, Optional[int]]
 
 
-class Shape:
+class TypeLayout:
     """Each part has its offset and the text that selects it. Nested structures are flattened."""
 
     def __init__(self, size: int, alignment: int = 1) -> None:
         self.size = size
         self.alignment = alignment
         self.locks: list[tuple[int, str, str, int]] = []  # Then the kind and the size.
-        self.arrays: list[tuple[int, str, Shape, int]] = []  # Then the element, and the length: 0 if it is open.
+        self.arrays: list[tuple[int, str, TypeLayout, int]] = []  # Then the element, and the length: 0 if it is open.
         self.links: list[tuple[int, str, Link]] = []
         self.leads_to_lock: bool | None = None
 
@@ -34,15 +34,15 @@ class Shape:
     def is_open_ended(self) -> bool:
         return any(not length for _, _, _, length in self.arrays)
 
-    def embed(self, offset: int, prefix: str, part: Shape) -> None:
+    def embed(self, offset: int, prefix: str, part: TypeLayout) -> None:
         self.locks += [(offset + at, prefix + text, kind, size) for at, text, kind, size in part.locks]
         self.arrays += [(offset + at, prefix + text, item, length) for at, text, item, length in part.arrays]
         self.links += [(offset + at, prefix + text, link) for at, text, link in part.links]
 
 
-NOTHING = Shape(0)
+NOTHING = TypeLayout(0)
 NOTHING.leads_to_lock = False
-_NOT_LOOKED_AT = Shape(0)
+_NOT_LOOKED_AT = TypeLayout(0)
 
 
 class Link:
@@ -85,10 +85,10 @@ class VirtualBase(Link):
             return
 
 
-def linking(size: int, link: Link, offset: int = 0) -> Shape:
-    shape = Shape(size)
-    shape.links.append((offset, "", link))
-    return shape
+def linking(size: int, link: Link, offset: int = 0) -> TypeLayout:
+    layout = TypeLayout(size)
+    layout.links.append((offset, "", link))
+    return layout
 
 
 def _is_padding(member: Member) -> bool:
@@ -98,24 +98,25 @@ def _is_padding(member: Member) -> bool:
     return any(word in member.name.lower() for word in ("pad", "align", "cacheline", "cache_line"))
 
 
-class Shapes:
-    def __init__(self) -> None:
-        self._known: dict[object, Shape] = {}
+class TypeLayouts:
+    def __init__(self, standard_layout: Callable[[TypeLayouts, gdb.Type], TypeLayout | None]) -> None:
+        self._standard_layout = standard_layout
+        self._known: dict[object, TypeLayout] = {}
 
-    def of(self, type_: gdb.Type | None) -> Shape:
+    def of(self, type_: gdb.Type | None) -> TypeLayout:
         try:
             return NOTHING if type_ is None else self._of(type_)
         except (gdb.error, RuntimeError):
             return NOTHING
 
-    def _of(self, declared: gdb.Type) -> Shape:
+    def _of(self, declared: gdb.Type) -> TypeLayout:
         kind = lock_kind(declared)
         type_ = declared.strip_typedefs()
         code = type_.code
         if kind:
-            shape = Shape(type_.sizeof, 4)
-            shape.locks.append((0, "", kind, type_.sizeof))
-            return shape
+            layout = TypeLayout(type_.sizeof, 4)
+            layout.locks.append((0, "", kind, type_.sizeof))
+            return layout
         if code == gdb.TYPE_CODE_PTR or code in REFERENCES:
             return self._of_pointer(type_)
         if code == gdb.TYPE_CODE_ARRAY:
@@ -131,28 +132,26 @@ class Shapes:
             self._known[key] = self._of_aggregate(type_)
         return self._known[key]
 
-    def _of_pointer(self, type_: gdb.Type) -> Shape:
+    def _of_pointer(self, type_: gdb.Type) -> TypeLayout:
         target = type_.target()
         if target.code not in AGGREGATES + (gdb.TYPE_CODE_TYPEDEF, gdb.TYPE_CODE_PTR, gdb.TYPE_CODE_ARRAY):
             return NOTHING
         return linking(type_.sizeof, (Pointer if type_.code == gdb.TYPE_CODE_PTR else Link)(target))
 
-    def array_of(self, item_type: gdb.Type, size: int) -> Shape:
+    def array_of(self, item_type: gdb.Type, size: int) -> TypeLayout:
         item = self.of(item_type)
         if item.is_empty() or not item.size:
             return NOTHING
-        shape = Shape(size, item.alignment)
-        shape.arrays.append((0, "", item, size // item.size))
-        return shape
+        layout = TypeLayout(size, item.alignment)
+        layout.arrays.append((0, "", item, size // item.size))
+        return layout
 
-    def _of_aggregate(self, type_: gdb.Type) -> Shape:
+    def _of_aggregate(self, type_: gdb.Type) -> TypeLayout:
         if type_.objfile is not None and is_runtime(type_.objfile):
             return NOTHING
         if (type_.name or "").startswith(("std::", "__gnu_cxx::")):
-            from .standard import standard_shape
-
-            return standard_shape(self, type_) or NOTHING
-        shape = Shape(type_.sizeof, 4)
+            return self._standard_layout(self, type_) or NOTHING
+        layout = TypeLayout(type_.sizeof, 4)
         members = list(data_members(type_))
         if type_.code == gdb.TYPE_CODE_UNION:
             # Nothing says which member of a union is in use, unless the others only pad it.
@@ -162,14 +161,14 @@ class Shapes:
         for member in members:
             part = self.of(member.type)
             if part is not NOTHING:
-                shape.embed(member.offset, member.name and "." + member.name, part)
+                layout.embed(member.offset, member.name and "." + member.name, part)
         for field in type_.fields():
             if field.is_base_class and field.type is not None and getattr(field, "bitpos", None) is None:
-                shape.links.append((0, "", VirtualBase(field.type, type_)))
-        return NOTHING if shape.is_empty() else shape
+                layout.links.append((0, "", VirtualBase(field.type, type_)))
+        return NOTHING if layout.is_empty() else layout
 
-    def settle(self, root: Shape, allowance: Allowance) -> bool:
-        """Works out which shapes behind `root` lead to a lock, and drops the links that do not.
+    def settle(self, root: TypeLayout, allowance: Allowance) -> bool:
+        """Works out which layouts behind `root` lead to a lock, and drops the links that do not.
 
         Looking behind a pointer can make gdb read another source file's symbols. Returns False if the allowance
         ran out, and the links that were not looked behind then stay unfollowed.
@@ -177,27 +176,27 @@ class Shapes:
         if root.leads_to_lock is not None:
             return True
         complete = True
-        shapes = [root]
-        parents: dict[Shape, list[Shape]] = {root: []}
-        for shape in shapes:
-            if shape.leads_to_lock is not None:
+        layouts = [root]
+        parents: dict[TypeLayout, list[TypeLayout]] = {root: []}
+        for layout in layouts:
+            if layout.leads_to_lock is not None:
                 continue
-            for _, _, link in shape.links:
+            for _, _, link in layout.links:
                 if link.target is _NOT_LOOKED_AT:
                     complete = complete and not allowance.spent()
                     link.target = self.of(link.target_type) if complete else NOTHING
-            for child in [part[2] for part in shape.arrays] + [part[2].target for part in shape.links]:
+            for child in [part[2] for part in layout.arrays] + [part[2].target for part in layout.links]:
                 if child not in parents:
-                    shapes.append(child)
-                parents.setdefault(child, []).append(shape)
-        leading = [shape for shape in shapes if shape.locks or shape.leads_to_lock]
-        for shape in shapes:
-            shape.leads_to_lock = False
-        for shape in leading:
-            if not shape.leads_to_lock:
-                shape.leads_to_lock = True
-                leading += parents[shape]
-        for shape in shapes:
-            shape.arrays = [part for part in shape.arrays if part[2].leads_to_lock]
-            shape.links = [part for part in shape.links if part[2].target.leads_to_lock]
+                    layouts.append(child)
+                parents.setdefault(child, []).append(layout)
+        leading = [layout for layout in layouts if layout.locks or layout.leads_to_lock]
+        for layout in layouts:
+            layout.leads_to_lock = False
+        for layout in leading:
+            if not layout.leads_to_lock:
+                layout.leads_to_lock = True
+                leading += parents[layout]
+        for layout in layouts:
+            layout.arrays = [part for part in layout.arrays if part[2].leads_to_lock]
+            layout.links = [part for part in layout.links if part[2].target.leads_to_lock]
         return complete

@@ -9,7 +9,7 @@ from .evidence import DOUBTFUL, LIKELY, UNSURE, Evidence
 from .found import LOCAL, OBSCURE, Found, Rank
 from .heap import Heap
 from .paths import element, extend
-from .type_layouts import Link, Pointer, Shape, Target
+from .type_layouts import Link, Pointer, TypeLayout, Target
 
 # Longer arrays are listed last, so that they cannot crowd out the program's other locks.
 _SHORT_ARRAY = 64
@@ -31,10 +31,10 @@ class Route(NamedTuple):
 class Walk:
     def __init__(self, heap: Heap, evidence: Evidence, found: Found, budget: Budget) -> None:
         self._heap, self._evidence, self._found, self._budget = heap, evidence, found, budget
-        self._seen: dict[tuple[int, Shape, int | None], Route] = {}
+        self._seen: dict[tuple[int, TypeLayout, int | None], Route] = {}
         self._links: deque[tuple[int, Link, str, Route]] = deque()
-        self._long_arrays: deque[tuple[int, Shape, range, str, Route]] = deque()
-        self._doubtful_arrays: deque[tuple[int, Shape, range, str, Route]] = deque()
+        self._long_arrays: deque[tuple[int, TypeLayout, range, str, Route]] = deque()
+        self._doubtful_arrays: deque[tuple[int, TypeLayout, range, str, Route]] = deque()
         self._objects_left = 0
         self._time_share = 1.0
 
@@ -43,23 +43,23 @@ class Walk:
         self._objects_left = max(_FEWEST_OBJECTS, 3 * self._budget.max_locks)
         self._time_share = time_share
 
-    def start_at(self, address: int, shape: Shape, name: str, route: Route) -> None:
-        self._seen[address, shape, None] = route
-        self._visit(address, shape, name, route)
+    def start_at(self, address: int, layout: TypeLayout, name: str, route: Route) -> None:
+        self._seen[address, layout, None] = route
+        self._visit(address, layout, name, route)
 
-    def _visit(self, address: int, shape: Shape, path: str, route: Route) -> None:
-        for offset, suffix, kind, size in shape.locks:
+    def _visit(self, address: int, layout: TypeLayout, path: str, route: Route) -> None:
+        for offset, suffix, kind, size in layout.locks:
             wanted = self._found.wanted_in(address + offset, size)
             if self._evidence.is_lock(address + offset, kind, size, route.trust, bool(wanted)):
                 self._found.add(address + offset, kind, extend(path, suffix), route.scope, route.rank, wanted)
-        for offset, suffix, item, length in shape.arrays:
+        for offset, suffix, item, length in layout.arrays:
             indexes = range(length or (self._evidence.room_behind(address) - offset) // item.size)
             array_route = route if length else route.at_best(DOUBTFUL)
             self._visit_array(address + offset, item, indexes, extend(path, suffix), array_route)
-        for offset, suffix, link in shape.links:
+        for offset, suffix, link in layout.links:
             self._links.append((address + offset, link, extend(path, suffix), route))
 
-    def _visit_array(self, address: int, item: Shape, indexes: range, path: str, route: Route) -> None:
+    def _visit_array(self, address: int, item: TypeLayout, indexes: range, path: str, route: Route) -> None:
         chosen: Iterable[int] = indexes
         if len(indexes) > _SHORT_ARRAY or route.trust == DOUBTFUL:
             wanted = self._found.wanted_in(address + indexes.start * item.size, len(indexes) * item.size)
@@ -72,12 +72,12 @@ class Walk:
             self._visit(address + index * item.size, item, element(path, index), route)
 
     def follow(self, link: Link, targets: Iterable[Target], origin: Route) -> None:
-        shape = link.target
+        layout = link.target
         start, depth = origin.rank
         route = Route((OBSCURE if link.obscure else start, depth + 1), origin.scope, max(origin.trust, LIKELY))
         for address, path, length in targets:
-            key = (address, shape, length)
-            if not address or address % shape.alignment:
+            key = (address, layout, length)
+            if not address or address % layout.alignment:
                 return
             earlier = self._seen.get(key)
             if earlier and earlier.rank <= route.rank and earlier.trust <= route.trust:
@@ -94,9 +94,9 @@ class Walk:
                 return
             self._seen[key] = route
             if length is not None:
-                self._visit_array(address, shape, range(length), path, route)
+                self._visit_array(address, layout, range(length), path, route)
             elif link.owns:
-                self._visit(address, shape, path, route)
+                self._visit(address, layout, path, route)
             else:
                 self._visit_pointee(address, link, path, route)
 
@@ -146,7 +146,7 @@ class Walk:
             self._enumerate(*self._long_arrays.popleft())
             self.spread()
 
-    def _enumerate(self, address: int, item: Shape, indexes: range, path: str, route: Route) -> None:
+    def _enumerate(self, address: int, item: TypeLayout, indexes: range, path: str, route: Route) -> None:
         has_links = item.has_links()
         is_pointer = not (item.locks or item.arrays) and item.size == self._heap.word_size
         for index in self._heap.nonzero_words(address, indexes) if is_pointer else indexes:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..decode import decode_lock
 from ..decode.attributes import ATTRIBUTE_DECODERS
 from ..decode.platform import State, current_platform
-from .thread_index import current_scene, thread_struct
+from .thread_index import current_threads, thread_struct
 from .labels import attribute_summary, counted, lock_summary
 
 _MOST_WAITERS_NAMED = 8
@@ -28,35 +28,35 @@ def describe(kind: str, data: bytes, address: int) -> Description | None:
             return Description(attribute_summary(kind, attributes) if attributes else "invalid", attributes or {})
         return None
     lock = decode_lock(kind, data, current_platform())
-    return _lock(lock, current_scene().waiters(kind, address, data) if address else []) if lock else None
+    return _lock(lock, current_threads().waiters(kind, address, data) if address else []) if lock else None
 
 
 def _thread(handle: int) -> Description | None:
     if not handle or not current_platform().layouts["thread"]:
         return None
     struct = thread_struct(handle)
-    tid = struct and current_scene().tid_recorded_as(struct["tid"])
+    tid = struct and current_threads().tid_recorded_as(struct["tid"])
     if tid:
-        return Description(current_scene().label(tid), {"tid": tid})
+        return Description(current_threads().label(tid), {"tid": tid})
     has_exited = struct and "self" in struct
     return Description("%s thread %#x" % ("exited" if has_exited else "unknown", handle), {})
 
 
 def _lock(lock: State, waiters: list[int]) -> Description:
-    scene = current_scene()
+    index = current_threads()
     if lock["kind"] == "barrier" and "count" in lock and "arrived" not in lock and waiters:
         lock = {**lock, "arrived": len(waiters)}
     fields = {name: value for name, value in lock.items() if name not in ("kind", "owner", "groups", "waiterCount")}
     if lock.get("owner"):
-        fields["owner"] = scene.owner_label(lock["owner"])
+        fields["owner"] = index.owner_label(lock["owner"])
     if waiters:
         unnamed = len(waiters) - _MOST_WAITERS_NAMED
-        names = ", ".join(map(scene.label, waiters[:_MOST_WAITERS_NAMED]))
+        names = ", ".join(map(index.label, waiters[:_MOST_WAITERS_NAMED]))
         fields["waiters"] = names + (" and %d more" % unnamed if unnamed > 0 else "")
     for group in lock.get("groups", ()):
         unsignalled = counted(group["unsignalled"], "unsignalled waiter")
         fields["group" + group["name"]] = "%s, %s" % (unsignalled, counted(group["pendingSignals"], "pending signal"))
-    return Description(lock_summary(lock, len(waiters), scene.owner_label), fields)
+    return Description(lock_summary(lock, len(waiters), index.owner_label), fields)
 
 
 def field_texts(fields: State) -> list[tuple[str, str]]:

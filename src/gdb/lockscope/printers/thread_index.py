@@ -29,7 +29,7 @@ def thread_struct(handle: int) -> Struct | None:
     return None
 
 
-class Scene:
+class ThreadIndex:
     def __init__(self) -> None:
         self._threads = {tid_of(thread): thread for thread in gdb.selected_inferior().threads()}
         seen = seen_by_tid()
@@ -83,4 +83,4 @@ class Scene:
         return sorted(set(tids))
 
 
-current_scene = per_stop(Scene)
+current_threads = per_stop(ThreadIndex)

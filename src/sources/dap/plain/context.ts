@@ -1,12 +1,12 @@
 import { toAddress, type Address } from '../../../model/address';
 import type { Gdb } from '../dialects';
 import type { DapRequest } from '../link';
-import type { Traffic } from '../tracker';
+import type { DapTracker } from '../tracker';
 
 /** An adapter without the agent: lldb's, or one whose gdb has no Python. */
 export interface PlainContext {
   request: DapRequest;
-  traffic: Traffic;
+  tracker: DapTracker;
   /** Present when the adapter takes gdb's commands. */
   gdb: Gdb | undefined;
   localPid(): number | undefined;

@@ -14,10 +14,10 @@ import { locate } from './values';
 const CANNOT_WATCH = 'This debug adapter cannot set a watchpoint on the lock.';
 
 async function dataIdOf(
-  { request, traffic, frame, gdb }: PlainContext,
+  { request, tracker, frame, gdb }: PlainContext,
   { address, size }: MemoryRange,
 ): Promise<string> {
-  const { supportsDataBreakpoints, supportsDataBreakpointBytes } = traffic.capabilities;
+  const { supportsDataBreakpoints, supportsDataBreakpointBytes } = tracker.capabilities;
   if (!supportsDataBreakpoints) throw new LockscopeError(CANNOT_WATCH);
   // lldb-dap watches what the expression points to.
   const expression = `${gdb ? '*' : ''}(unsigned ${size === 8 ? 'long long' : 'int'} *) ${address}`;
@@ -38,7 +38,7 @@ export function plainInspector(context: PlainContext): Inspector {
   /** The request replaces all watchpoints, so the editor's own go with it. */
   const setWatchpoints = async (dataIds: string[]): Promise<boolean> => {
     const breakpoints = [
-      ...context.traffic.dataBreakpoints,
+      ...context.tracker.dataBreakpoints,
       ...dataIds.map((dataId) => ({ dataId, accessType: 'write' })),
     ];
     const body = await context.request<DebugProtocol.SetDataBreakpointsResponse>('setDataBreakpoints', { breakpoints });

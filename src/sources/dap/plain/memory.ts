@@ -28,7 +28,7 @@ async function byLldb({ request }: PlainContext, { address, size }: MemoryRange,
 }
 
 export async function readMemory(context: PlainContext, ranges: MemoryRange[]): Promise<MemoryBlock[]> {
-  const read = context.traffic.capabilities.supportsReadMemoryRequest ? byRequest : context.gdb ? byGdb : byLldb;
+  const read = context.tracker.capabilities.supportsReadMemoryRequest ? byRequest : context.gdb ? byGdb : byLldb;
   const frameId = await context.frame();
   const blocks = [];
   for (const range of ranges) {

@@ -28,7 +28,7 @@ async function scopesOf({ request }: PlainContext, frameId: number | undefined):
  */
 export async function variablesIn(context: PlainContext, frame: DebugProtocol.StackFrame): Promise<Step[]> {
   const topFrameId = await context.frame();
-  const restore = (): Promise<unknown> => scopesOf(context, context.traffic.shownFrameId ?? topFrameId);
+  const restore = (): Promise<unknown> => scopesOf(context, context.tracker.shownFrameId ?? topFrameId);
   const [all] = await Promise.all([scopesOf(context, frame.id), restore()]);
   const scopes = all.filter(({ name }) => !/register/i.test(name));
   const [, lists] = await Promise.all([

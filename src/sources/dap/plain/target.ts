@@ -29,7 +29,7 @@ function fromProc(pid: number, tids: number[], addresses: number[]): Layout {
 async function listModules(context: PlainContext): Promise<{ name: string; start: number; end: number }[]> {
   const library = /target-name\W+?([\w/][^"\\,]*).*?\bfrom\W+(0x\w+)\W+to\W+(0x\w+)/g;
   const libraries = await askGdb(context, '-file-list-shared-libraries', library);
-  if (libraries.length > 0 || !context.traffic.capabilities.supportsModulesRequest) {
+  if (libraries.length > 0 || !context.tracker.capabilities.supportsModulesRequest) {
     return libraries.map(([path = '', from, to]) => ({ name: basename(path), start: Number(from), end: Number(to) }));
   }
   const body = await context.request<DebugProtocol.ModulesResponse>('modules', { startModule: 0 });
@@ -52,7 +52,7 @@ async function fromAdapter(context: PlainContext, arch: string | null, addresses
     ...{ pid, program: null, arch, byteOrder: 'little', staticLibc: false },
     libc: glibc ? 'glibc' : musl ? 'musl' : null,
     libcVersion: /2\.\d+/.exec(glibc?.name ?? '')?.[0] ?? null,
-    source: pid ? 'live' : context.traffic.opensCore ? 'core' : 'remote',
+    source: pid ? 'live' : context.tracker.opensCore ? 'core' : 'remote',
   };
   return { target, modules };
 }
