@@ -4,6 +4,9 @@ import { existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync 
 import { basename, join } from 'node:path';
 import { AGENT_FILE } from '../src/sources/protocol';
 
+/** The Python inside gdb shares their JSON tables. */
+const DATA_FOLDERS = ['src/abi', 'src/model'];
+
 const watching = process.argv.includes('--watch');
 const forNode: BuildOptions = { platform: 'node', target: 'node20', external: ['vscode', '*.node'] };
 
@@ -26,10 +29,9 @@ function bundlePython(): void {
   const sources = filesIn('src/gdb', '.py').filter((file) => file !== 'loader.py');
   const modules = Object.fromEntries(sources.map((file) => [moduleName(file), text('src/gdb', file)]));
   const data = Object.fromEntries(
-    filesIn('src/abi', '.json').map((file) => [
-      basename(file, '.json'),
-      JSON.stringify(JSON.parse(text('src/abi', file))),
-    ]),
+    DATA_FOLDERS.flatMap((folder) =>
+      filesIn(folder, '.json').map((file) => [basename(file, '.json'), JSON.stringify(JSON.parse(text(folder, file)))]),
+    ),
   );
   const call = `_install_lockscope(${JSON.stringify(modules)}, ${JSON.stringify(data)})`;
   writeFileSync(join('dist', AGENT_FILE), `${text('src/gdb', 'loader.py')}\n\n${call}\n`);
@@ -57,7 +59,7 @@ async function bundle(name: string, options: BuildOptions): Promise<void> {
 async function main(): Promise<void> {
   for (const folder of ['dist', 'out/meta']) mkdirSync(folder, { recursive: true });
   bundlePython();
-  if (watching) for (const folder of ['src/gdb', 'src/abi']) watch(folder, { recursive: true }, bundlePython);
+  if (watching) for (const folder of ['src/gdb', ...DATA_FOLDERS]) watch(folder, { recursive: true }, bundlePython);
   const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
   await Promise.all(present.map(([name, options]) => bundle(name, options)));
 }

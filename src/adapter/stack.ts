@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
-import { isRuntime } from '../analysis/call-site';
+import { isRuntime } from '../model/user-code';
 import type { Gdb } from './gdb';
 
 interface MiFrame {

@@ -2,7 +2,8 @@ import type { Address } from '../model/address';
 import type { Capture, CapturedFrame, CapturedTarget } from '../model/capture';
 import { ownerOf, type Lock } from '../model/lock';
 import { FORMAT_VERSION, type Frame, type Snapshot, type Target, type Thread, type Wait } from '../model/snapshot';
-import { siteOf } from './call-site';
+import { lockEdges } from '../model/lock-edges';
+import { siteIndexOf } from '../model/user-code';
 import { findingsIn } from './findings';
 import { Memory } from './memory';
 import { Process } from './process';
@@ -13,49 +14,57 @@ import { warningsAbout } from './warnings';
 /** With more threads than this, a list of possible readers says nothing. */
 const MOST_POSSIBLE_READERS = 64;
 
+const FRAME_FIELDS = ['function', 'file', 'path', 'line', 'module', 'offset', 'buildId', 'signal'] as const;
+
 export function analyse(capture: Capture): Snapshot {
   const process = new Process(capture, new Memory(capture.memory));
   const read = readLocksAndWaits(process);
   const { ids, waits, locks } = read;
   const threads = threadsOf(process, read);
 
-  const holders = new Map<Address, number>();
   const unmatched = new Set<Address>();
+  let ownerMatched = false;
   for (const lock of locks.values()) {
     const owner = ownerOf(lock);
     const holder = owner === null ? undefined : ids.byRecordedId(owner);
     if ('owner' in lock && holder !== undefined) lock.owner = holder;
     if (owner === null || lock.state === 'owner-died') continue;
     if (holder === undefined) unmatched.add(lock.address);
-    else holders.set(lock.address, holder);
+    else threads.get(holder)?.holds.push(lock.address);
+    ownerMatched ||= holder !== undefined;
   }
-  for (const [address, holder] of holders) threads.get(holder)?.holds.push(address);
   markAmbiguousNames(locks.values());
   for (const lock of locks.values()) addWhatWaitersShow(lock, threads, waits.byThread);
 
   // One owner that matches a thread shows that the ids in the locks are the ones that the debugger reports.
-  const ownersKnown = capture.allThreads && (ids.confirmed || holders.size > 0);
+  const ownersKnown = capture.allThreads && (ids.confirmed || ownerMatched);
   const ownerless = ownersKnown ? unmatched : new Set<Address>();
   const { allThreads } = capture;
   const doubtful = ownersKnown ? [] : [...unmatched].flatMap((address) => locks.get(address) ?? []);
+  const edges = lockEdges(threads.values(), locks);
+  const coded = [...capture.warnings, ...warningsAbout(process, read, doubtful)].map((warning) =>
+    typeof warning === 'string' ? { code: 'other', message: warning } : warning,
+  );
+  const warnings = [...new Map(coded.map((warning) => [warning.message, warning])).values()];
   return {
     formatVersion: FORMAT_VERSION,
     target: publicTarget(capture.target),
     threads: [...threads.values()],
     locks: [...locks.values()],
-    findings: findingsIn({ threads, locks, waits: waits.byThread, holders, ownerless, allThreads }),
-    warnings: [...new Set([...capture.warnings, ...warningsAbout(process, read, doubtful)])],
+    findings: findingsIn({ threads, locks, waits: waits.byThread, edges, ownerless, allThreads }),
+    edges,
+    warnings: warnings.map(({ message }) => message),
+    warningDetails: warnings,
   };
 }
 
-function publicTarget({ pid, program, arch, libc, libcVersion, source }: CapturedTarget): Target {
-  return { pid, program, arch, libc, libcVersion, source };
+function publicTarget({ pid, program, arch, libc, libcVersion, source, stopped }: CapturedTarget): Target {
+  return { pid, program, arch, libc, libcVersion, source, ...(stopped && { stopped }) };
 }
 
 function publicFrame(captured: CapturedFrame): Frame {
-  const frame = { ...captured };
-  delete frame.callee;
-  return frame;
+  const known = FRAME_FIELDS.filter((field) => captured[field] !== undefined);
+  return { pc: captured.pc, ...Object.fromEntries(known.map((field) => [field, captured[field]])) };
 }
 
 function publicWait({ match, timed }: FoundWait): Wait {
@@ -67,7 +76,7 @@ function publicWait({ match, timed }: FoundWait): Wait {
 function threadsOf({ capture }: Process, { ids, waits }: LocksAndWaits): Map<number, Thread> {
   const stacks = capture.stacks.map((frames) => ({
     frames: frames.map(publicFrame),
-    site: siteOf(frames, capture.target),
+    site: siteIndexOf(frames, capture.target.staticLibc),
   }));
   return new Map(
     capture.threads.map(({ tid, name, stack }): [number, Thread] => {

@@ -1,14 +1,8 @@
-import platforms from '../abi/platforms.json';
 import type { CapturedFrame, CapturedTarget } from '../model/capture';
 import type { LockWaitKind } from '../model/snapshot';
+import { isLibcModule, isRuntime } from '../model/user-code';
 
-// Whose code a frame is, and what the names on a stack say that a thread is doing.
-
-const LIBC_MODULE = new RegExp(platforms.libcModules);
-const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|c\+\+|c\+\+abi|gcc_s|dl|rt|m|[atl]san)[-.]|\[vdso\]|linux-(vdso|gate))/;
-const SYSTEM_SOURCE =
-  /^\/usr\/(lib\/gcc|lib\/llvm[^/]*|include|[^/]+\/include)\/|\/include\/c\+\+\/|\/(sysdeps|nptl)\//;
-const RUNTIME_FUNCTION = /^(__|_IO_|_dl_|_L_|(\w+ )?(std|__gnu_cxx)::|pthread_|sem_|mtx_|cnd_|thrd_)/;
+// What the names on a stack say that a thread is doing.
 
 /** Where a statically linked libc sleeps. A user's own function is unlikely to have one of these names. */
 const LIBC_SLEEPER =
@@ -37,27 +31,6 @@ const CALL_KINDS: [LibcCallKind, RegExp][] = [
 function callKindOf(name: string | undefined): LibcCallKind | undefined {
   const bare = name?.replace(/^_*(GI_+)?/, '');
   return bare ? CALL_KINDS.find(([, pattern]) => pattern.test(bare))?.[0] : undefined;
-}
-
-function isLibcModule(frame: CapturedFrame): boolean {
-  return LIBC_MODULE.test(frame.module ?? '');
-}
-
-/** libc, libstdc++, the loader or a system header, as opposed to the program and its other libraries. */
-export function isRuntime(frame: CapturedFrame): boolean {
-  if (frame.signal || isLibcModule(frame) || RUNTIME_MODULE.test(frame.module ?? '')) return true;
-  if (frame.file && [frame.file, frame.path].some((file) => SYSTEM_SOURCE.test(file ?? ''))) return true;
-  return RUNTIME_FUNCTION.test(frame.function ?? '') && !frame.file;
-}
-
-/** The innermost frame of the user's own code: one with a source line, if there is any. */
-export function siteOf(frames: CapturedFrame[], target: CapturedTarget): number | null {
-  const withSource = frames.findIndex((frame) => frame.file && !isRuntime(frame));
-  if (withSource >= 0) return withSource;
-  const isKnownOwn = (frame: CapturedFrame): boolean =>
-    frame.module !== undefined && !isRuntime(frame) && !target.staticLibc;
-  const index = frames.findIndex(isKnownOwn);
-  return index >= 0 ? index : null;
 }
 
 export interface CallSite {

@@ -2,7 +2,7 @@ import type { Address } from '../model/address';
 import { ownerOf, type Lock } from '../model/lock';
 import type { Finding, Thread } from '../model/snapshot';
 import { counted, lockLabel, someOf, threadLabel } from '../model/labels';
-import type { WaitState } from './findings';
+import type { WaitState } from './wait-state';
 
 type Bare = Omit<Finding, 'message'>;
 
@@ -17,6 +17,8 @@ export function explain(finding: Bare, state: WaitState): string {
   const owner = lock && ownerOf(lock);
   switch (finding.kind) {
     case 'deadlock':
+    case 'process-deadlock':
+    case 'probable-deadlock':
       return `${cycleStory(threads, state)}. ${cycleCause(threads, locks)}`;
     case 'timed-cycle':
       return (

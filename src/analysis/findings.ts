@@ -1,20 +1,10 @@
 import type { Address } from '../model/address';
 import { ownerOf, type Lock } from '../model/lock';
-import type { Finding, Thread } from '../model/snapshot';
+import type { WaitState } from './wait-state';
+import type { Finding } from '../model/snapshot';
 import { explain } from './explain';
 import { cyclesIn, threadsBehind, type WaitGraph } from './wait-graph';
 import type { FoundWait } from './waits/futex-waiter';
-
-export interface WaitState {
-  threads: ReadonlyMap<number, Thread>;
-  locks: ReadonlyMap<Address, Lock>;
-  waits: ReadonlyMap<number, FoundWait>;
-  /** The held locks whose owner is known not to be among the process's threads. */
-  ownerless: ReadonlySet<Address>;
-  /** The thread that holds each lock, where it exists. */
-  holders: ReadonlyMap<Address, number>;
-  allThreads: boolean;
-}
 
 type Bare = Omit<Finding, 'message'>;
 
@@ -24,8 +14,13 @@ export function findingsIn(state: WaitState): Finding[] {
   // A thread with a timeout is held up, but not stuck.
   const behind = threadsBehind(new Map([...graph].filter(([tid]) => !isTimed(tid))));
 
+  const inferred = new Set(state.edges.filter(({ evidence }) => evidence === 'inferred').map(({ waiter }) => waiter));
   const cycles = cyclesIn(graph).map((threads): Bare => {
-    const kind = threads.some(isTimed) ? 'timed-cycle' : 'deadlock';
+    const kind = threads.some(isTimed)
+      ? 'timed-cycle'
+      : threads.some((tid) => inferred.has(tid))
+        ? 'probable-deadlock'
+        : 'deadlock';
     return { kind, threads, locks: locksWantedBy(state, threads) };
   });
   const hopeless = [...state.locks.values()].flatMap((lock): Bare[] => {
@@ -35,6 +30,7 @@ export function findingsIn(state: WaitState): Finding[] {
   const found = [
     ...cycles.filter(({ kind }) => kind === 'deadlock'),
     ...hopeless,
+    ...cycles.filter(({ kind }) => kind === 'probable-deadlock'),
     ...cycles.filter(({ kind }) => kind === 'timed-cycle'),
   ].map((finding): Bare => ({ ...finding, behind: behind(finding.threads) }));
 
@@ -45,15 +41,8 @@ export function findingsIn(state: WaitState): Finding[] {
   return found.map((finding) => ({ ...finding, message: explain(finding, state) }));
 }
 
-function graphOf({ threads, holders }: WaitState): WaitGraph {
-  const graph = new Map<number, number>();
-  for (const { tid, wait } of threads.values()) {
-    // A raw futex is no claim on a lock, even when it has a lock's address.
-    const holder =
-      !wait || wait.kind === 'futex' ? undefined : wait.kind === 'join' ? wait.thread : holders.get(wait.lock);
-    if (holder !== undefined) graph.set(tid, holder);
-  }
-  return graph;
+function graphOf({ edges }: WaitState): WaitGraph {
+  return new Map(edges.flatMap(({ waiter, blockers }) => blockers.slice(0, 1).map((blocker) => [waiter, blocker])));
 }
 
 function locksWantedBy({ threads }: WaitState, tids: number[]): Address[] {

@@ -7,16 +7,14 @@ import { condLayouts } from './cond-layout';
 import { decodeLibcLock, streamName } from './libc-locks';
 import type { Process } from './process';
 import { ThreadIds } from './thread-ids';
-import { identifyWaits, type Waits } from './waits/identify';
+import { addHolders } from './holders';
+import { addLibraryLocks } from './libraries';
+import type { LocksAndWaits } from './read-state';
+import { identifyWaits } from './waits/identify';
 import { resolveRefusedWaits } from './waits/refused';
 import type { LockMatch } from './waits/futex-waiter';
 
-/** All that has to be read from the process's memory. Owners are still the ids that the process itself sees. */
-export interface LocksAndWaits {
-  ids: ThreadIds;
-  waits: Waits;
-  locks: Map<Address, Lock>;
-}
+export type { LocksAndWaits };
 
 const LOCK_KINDS: Record<LockWaitKind, LockKind> = {
   mutex: 'mutex',
@@ -62,7 +60,10 @@ export function readLocksAndWaits(process: Process): LocksAndWaits {
   for (const { lock } of matches) list(lock, () => ({ kind: 'futex', state: 'unknown' }));
 
   for (const [tid, { match }] of waits.byThread) if (match.kind !== 'join') locks.get(match.lock)?.waiters.push(tid);
-  return { ids, waits, locks };
+  const read = { ids, waits, locks };
+  addLibraryLocks(process, read);
+  addHolders(process, read);
+  return read;
 }
 
 function decodeAt(process: Process, kind: DeclaredKind, address: Address, layouts: Layout[]): LockState | undefined {

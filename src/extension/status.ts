@@ -6,6 +6,7 @@ import { inLabel } from './literal';
 const LOOKS: Record<Verdict['level'], { icon: string; background?: string }> = {
   hang: { icon: 'error', background: 'statusBarItem.errorBackground' },
   suspicion: { icon: 'warning', background: 'statusBarItem.warningBackground' },
+  stall: { icon: 'watch' },
   clear: { icon: 'lock' },
 };
 

@@ -1,4 +1,7 @@
-/** An address or a register's value: lower-case hex without leading zeros, so that equal values are equal strings. */
+/**
+ * An address or a register's value: lower-case hex without leading zeros, so that equal values are equal strings.
+ * @pattern ^0x(0|[1-9a-f][0-9a-f]{0,15})$
+ */
 export type Address = `0x${string}`;
 
 export function toAddress(value: bigint | number): Address {

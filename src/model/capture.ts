@@ -1,6 +1,9 @@
 import type { Address } from './address';
-import type { DeclaredKind } from './lock';
+import type { Discovery } from './discovery';
 import type { Frame, Target } from './snapshot';
+import type { Warning } from './warning';
+
+export type { DeclaredLock, Discovery, SymbolAt } from './discovery';
 
 /** The raw facts about a process at one moment, with no judgement made. Plain JSON, so it can be recorded. */
 export interface Capture extends ProcessFacts, Discovery {
@@ -14,7 +17,7 @@ export interface ProcessFacts {
   stacks: CapturedFrame[][];
   /** False when a thread may be missing, or when `tid` may not be the kernel's id. No owner is then called gone. */
   allThreads: boolean;
-  warnings: string[];
+  warnings: (Warning | string)[];
 }
 
 export interface CapturedTarget extends Target {
@@ -59,27 +62,4 @@ export interface MemoryRange {
 export interface MemoryBlock {
   address: Address;
   hex: string;
-}
-
-export interface Discovery {
-  /** The locks that debug info leads to, each once, under its best name. */
-  declared: DeclaredLock[];
-  /** What the symbol table says of the wanted addresses. */
-  symbols: SymbolAt[];
-  warnings: string[];
-}
-
-export interface DeclaredLock {
-  address: Address;
-  kind: DeclaredKind;
-  name: string;
-  /** The function in which `name` holds, or its source file where two files have a static of that name. */
-  scope?: string;
-}
-
-/** `address` lies `offset` bytes inside the data symbol `symbol`. */
-export interface SymbolAt {
-  address: Address;
-  symbol: string;
-  offset: number;
 }

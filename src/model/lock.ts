@@ -1,4 +1,5 @@
 import type { Address } from './address';
+import type { Holder } from './holder';
 
 // What a lock's own bytes say. In a Snapshot, `owner` is a thread's `tid`, or the recorded id when no thread has it.
 // Throughout, null or absent means unknown or not applicable.
@@ -84,13 +85,16 @@ export interface OnceState {
 
 export type LibcLockRole = 'FILE' | 'malloc arena' | 'loader';
 
+/** `static` guards a function static. `atomic` is any other wait of C++20's. */
+export type FutexRole = 'future' | 'latch' | 'static' | 'atomic';
+
 /** A lock that is little more than one word. */
 export interface WordLockState {
   kind: 'spinlock' | 'libc' | 'futex';
   state: 'unlocked' | 'locked' | 'unknown';
   owner?: number | null;
-  /** What a `libc` lock protects. */
-  role?: LibcLockRole;
+  /** What a `libc` lock protects, or what a `futex` belongs to. */
+  role?: LibcLockRole | FutexRole;
   shared?: boolean;
 }
 
@@ -109,9 +113,24 @@ export type Lock = LockState & {
   scope?: string;
   /** Another lock has the same name, as when threads reach theirs through the same local. */
   ambiguousName?: boolean;
+  /** A short form of `name`, which no other lock of the process has. */
+  label?: string;
+  /** The class of a lock that is not libc's, such as `absl::Mutex`. */
+  library?: string;
   waiters: number[];
+  /** Every known holder. `owner` is only what the lock itself records. */
+  holders?: Holder[];
 };
 
 export function ownerOf(lock: LockState): number | null {
   return 'owner' in lock ? (lock.owner ?? null) : null;
+}
+
+/** A dump from before `holders` has only the owner. */
+export function holdersOf(lock: Lock): Holder[] {
+  const tid = ownerOf(lock);
+  return (
+    lock.holders ??
+    (tid === null || lock.state === 'owner-died' ? [] : [{ tid, mode: 'exclusive', evidence: 'recorded' }])
+  );
 }

@@ -1,17 +1,47 @@
 import type { Address } from './address';
+import type { Frame } from './frame';
 import type { Lock } from './lock';
+import type { RecordedFacts } from './recording';
+import type { WaitEdge } from './wait-edge';
+import type { Warning } from './warning';
+
+export type { Frame };
 
 /** The dump format. Within one version, fields are only ever added. */
 export const FORMAT_VERSION = 1;
 
-export interface Snapshot {
+export interface Snapshot extends RecordedFacts {
   formatVersion: typeof FORMAT_VERSION;
   target: Target;
+  /** When the dump was taken, in ISO 8601. */
+  time?: string;
+  /** Why it was taken: `asked` for, or by `run` on a `hang`, on a `timeout`, or at the `end` of a recorded run. */
+  reason?: 'asked' | 'hang' | 'timeout' | 'end';
   threads: Thread[];
   locks: Lock[];
   findings: Finding[];
+  /** The most suspicious first. */
+  stalls?: Stall[];
+  /** The wait graph. */
+  edges?: WaitEdge[];
+  /** The other processes that were asked for, or that a chain of waits leads to. */
+  processes?: OtherProcess[];
   /** A sentence for everything that was cut short or could not be read. */
   warnings: string[];
+  /** The same warnings, with their codes. */
+  warningDetails?: Warning[];
+}
+
+/** Thread ids are unique across the processes of a dump. */
+export interface OtherProcess {
+  pid: number;
+  program: string | null;
+  threads: Thread[];
+  locks: Lock[];
+  /** It has forked, and has not called exec. */
+  beforeExec?: boolean;
+  /** Why it could not be read. Its threads are then unknown. */
+  unreadable?: string;
 }
 
 export interface Target {
@@ -23,20 +53,8 @@ export interface Target {
   libc: 'glibc' | 'musl' | null;
   libcVersion: string | null;
   source: 'live' | 'core' | 'remote' | 'proc';
-}
-
-export interface Frame {
-  pc: Address;
-  function?: string;
-  /** The source file as the compiler was given it. */
-  file?: string;
-  /** The same file's absolute path. */
-  path?: string;
-  line?: number;
-  /** The file name, without its folder, of the program or library that holds `pc`. */
-  module?: string;
-  /** Marks the kernel's frame between a signal handler and the code that it interrupted. */
-  signal?: boolean;
+  /** A signal had stopped the process before it was read. */
+  stopped?: boolean;
 }
 
 export interface Thread {
@@ -45,12 +63,30 @@ export interface Thread {
   /** The id that the process itself sees, where that differs. */
   innerTid?: number;
   name: string | null;
+  /** For a thread with no name but the program's: the function that it runs. */
+  runs?: string;
+  /** The locks that themselves record it as their owner. A lock's `holders` has the rest. */
   holds: Address[];
   wait: Wait | null;
+  /** The system call that it sleeps in, if that is no futex. */
+  blockedIn?: BlockedCall;
+  /** It waits for work, holds nothing, and stands in nobody's way. */
+  idle?: boolean;
   /** Innermost first. Threads with equal stacks may share one array. */
   frames: Frame[];
-  /** The index in `frames` of the innermost frame that is the user's own code. */
+  /** The index in `frames` of the innermost frame that is the user's own code. @minimum 0 */
   site: number | null;
+}
+
+export interface BlockedCall {
+  name: string;
+  /** Absent when the call's arguments do not tell. */
+  timed?: boolean;
+  descriptor?: number;
+  /** What the descriptor leads to, as /proc names it: a path, `pipe:[1234]`, `socket:[1234]`. */
+  file?: string;
+  /** The process that it waits for, or -1 for any child. */
+  child?: number;
 }
 
 export type LockWaitKind =
@@ -69,7 +105,8 @@ export type LockWaitKind =
 export type Wait =
   { kind: LockWaitKind; lock: Address; timed: boolean } | { kind: 'join'; thread: number; timed: boolean };
 
-export type FindingKind = 'deadlock' | 'timed-cycle' | 'abandoned' | 'invalid-lock' | 'all-blocked';
+export type FindingKind =
+  'deadlock' | 'process-deadlock' | 'probable-deadlock' | 'timed-cycle' | 'abandoned' | 'invalid-lock' | 'all-blocked';
 
 export interface Finding {
   kind: FindingKind;
@@ -81,9 +118,30 @@ export interface Finding {
   behind?: number[];
   /** What happened, then what usually causes it. Holds raw text from the target. */
   message: string;
+  /** The part of `message` that gives the cause, where the evidence points to one. */
+  cause?: { code: string; text: string };
+}
+
+/**
+ * A chain of waits that ends at a thread which is in no cycle: a fact, which a healthy program has for a moment too.
+ * `held-lock`: the root holds a lock that is waited for. `unknown-holder`: it waits for a lock whose holder is unknown.
+ * `starved-pool`: every thread that runs some function waits there for a future. `join`: it is joined during `exit` or
+ * in a destructor. `process`: the chain ends in another process, or at one that is gone.
+ */
+export interface Stall extends Omit<Finding, 'kind'> {
+  kind: 'held-lock' | 'unknown-holder' | 'starved-pool' | 'join' | 'process';
+  /** The stall in one line. */
+  title: string;
+  /** Two readings showed that the root did not run in between. */
+  unmoved?: boolean;
 }
 
 /** True for the findings that prove that the program cannot go on. */
 export function isCertainHang(finding: Finding): boolean {
-  return finding.kind === 'deadlock' || finding.kind === 'abandoned' || finding.kind === 'invalid-lock';
+  return ['deadlock', 'process-deadlock', 'abandoned', 'invalid-lock'].includes(finding.kind);
+}
+
+/** True for every finding but a cycle that a timeout will end. */
+export function isHang(finding: Finding): boolean {
+  return finding.kind !== 'timed-cycle';
 }

@@ -1,7 +1,7 @@
 """The part of Lockscope that runs inside gdb. It only reads."""
 from __future__ import annotations
 
-# The text of each JSON file in src/abi, by its name without the ending. The bundle fills it in.
+# The text of each JSON file in src/abi and src/model, by its name without the ending. The bundle fills it in.
 DATA_FILES: dict[str, str] = {}
 
 

@@ -12,7 +12,7 @@ from . import DATA_FILES
 from .symbols import run, text_from
 
 PLATFORMS: dict[str, Any] = json.loads(DATA_FILES["platforms"])
-LIBC_MODULE = re.compile(PLATFORMS["libcModules"])
+LIBC_MODULE = re.compile(json.loads(DATA_FILES["modules"])["libc"])
 _SECTION = re.compile(r"^\s*(0x\w+) - (0x\w+) is (\.\S+)(?: in (.*))?$", re.M)
 _MAPPING = re.compile(r"^\s*(0x\w+)\s+(0x\w+)\s+0x\w+\s+0x\w+\s+(?:[rwxps-]{4}\s+)?(/.*)$", re.M)
 

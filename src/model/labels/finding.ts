@@ -1,9 +1,10 @@
-import { isCertainHang, type Finding, type FindingKind, type Snapshot, type Target } from '../snapshot';
-import { groupBy } from '../group-by';
+import type { Finding, FindingKind, Target } from '../snapshot';
 import { counted, escapeControls } from './text';
 
 const NAMES: Record<FindingKind, string> = {
   deadlock: 'Deadlock',
+  'process-deadlock': 'Deadlock',
+  'probable-deadlock': 'Probable deadlock',
   'timed-cycle': 'Cycle with a timeout',
   abandoned: 'Abandoned lock',
   'invalid-lock': 'Invalid lock',
@@ -16,7 +17,7 @@ export function findingName(finding: Finding): string {
 }
 
 export function isCycle(finding: Finding): boolean {
-  return finding.kind === 'deadlock' || finding.kind === 'timed-cycle';
+  return ['deadlock', 'process-deadlock', 'probable-deadlock', 'timed-cycle'].includes(finding.kind);
 }
 
 /** `Deadlock: 2 threads wait for each other`. */
@@ -29,6 +30,8 @@ function whatHappened(finding: Finding): string {
   const wait = counted(count, 'thread waits', 'threads wait');
   switch (finding.kind) {
     case 'deadlock':
+    case 'process-deadlock':
+    case 'probable-deadlock':
     case 'timed-cycle':
       return `${wait} for ${count === 1 ? 'itself' : 'each other'}`;
     case 'abandoned':
@@ -43,28 +46,6 @@ function whatHappened(finding: Finding): string {
       finding.kind satisfies never;
       return counted(count, 'thread');
   }
-}
-
-export interface Verdict {
-  /** `hang` is proven, `suspicion` is any other finding. */
-  level: 'hang' | 'suspicion' | 'clear';
-  /** `Deadlock`, `2 findings`, `No deadlock found`. */
-  short: string;
-  /** `Deadlock: 2 threads wait for each other`, `3 findings: 2 deadlocks, 1 abandoned lock`. */
-  text: string;
-}
-
-export function verdictOf({ findings }: Pick<Snapshot, 'findings'>): Verdict {
-  const [first] = findings;
-  if (!first) return { level: 'clear', short: 'No deadlock found', text: 'No deadlock found' };
-  const level = findings.some(isCertainHang) ? 'hang' : 'suspicion';
-  if (findings.length === 1) return { level, short: findingName(first), text: findingTitle(first) };
-  const kinds = [...groupBy(findings, findingName)].map(([name, { length }]) => {
-    const noun = name.toLowerCase();
-    return counted(length, noun, noun.replace(/( with .*)?$/, 's$1'));
-  });
-  const short = kinds.length === 1 ? kinds.join() : counted(findings.length, 'finding');
-  return { level, short, text: kinds.length === 1 ? short : `${short}: ${kinds.join(', ')}` };
 }
 
 const SOURCES: Record<Target['source'], string> = {

@@ -7,4 +7,5 @@ export * from './lock';
 export * from './lookup';
 export * from './text';
 export * from './thread';
+export * from './verdict';
 export * from './wait';

@@ -1,28 +1,78 @@
 import type { Address } from '../address';
-import type { Lock } from '../lock';
-import type { Snapshot, Thread } from '../snapshot';
+import { groupBy } from '../group-by';
+import type { Holder } from '../holder';
+import { holdersOf, type Lock } from '../lock';
+import { lockEdges } from '../lock-edges';
+import type { OtherProcess, Snapshot, Thread } from '../snapshot';
+import type { WaitEdge } from '../wait-edge';
 
-/** Finds a snapshot's threads and locks in constant time. A reference may lead nowhere, as a dead owner's does. */
-export interface Lookup {
-  thread(tid: number): Thread | undefined;
-  lock(address: Address): Lock | undefined;
+export interface Holding {
+  lock: Lock;
+  holder: Holder;
 }
 
-const lookups = new WeakMap<Snapshot, Lookup>();
+/** Finds a snapshot's threads, locks and edges in constant time. A reference may lead nowhere, as a dead owner's does. */
+export interface Lookup {
+  /** In any process of the dump. */
+  thread(tid: number): Thread | undefined;
+  /** In the target, or in the other process `pid`. */
+  lock(address: Address, pid?: number): Lock | undefined;
+  /** Undefined for a thread of the target. */
+  otherProcessOf(tid: number): OtherProcess | undefined;
+  /** What the thread waits for, and who stands in its way. */
+  edge(tid: number): WaitEdge | undefined;
+  /** The edges in whose way the thread stands. */
+  blockedBy(tid: number): WaitEdge[];
+  /** All that the thread is known to hold, on any evidence. */
+  heldBy(tid: number): Holding[];
+}
+
+type Indexed = Pick<Snapshot, 'threads' | 'locks' | 'edges' | 'processes'>;
+
+const lookups = new WeakMap<Indexed, Lookup>();
 
 /** Built once for each snapshot, so it is cheap to ask for again. */
-export function lookupOf(snapshot: Snapshot): Lookup {
-  let lookup = lookups.get(snapshot);
-  if (!lookup) {
-    const threads = new Map(snapshot.threads.map((thread) => [thread.tid, thread]));
-    const locks = new Map(snapshot.locks.map((lock) => [lock.address, lock]));
-    lookup = { thread: (tid) => threads.get(tid), lock: (address) => locks.get(address) };
-    lookups.set(snapshot, lookup);
-  }
+export function lookupOf(snapshot: Indexed): Lookup {
+  const lookup = lookups.get(snapshot) ?? index(snapshot);
+  lookups.set(snapshot, lookup);
   return lookup;
 }
 
+function index(snapshot: Indexed): Lookup {
+  const others = snapshot.processes ?? [];
+  const byAddress = (locks: Lock[]): Map<Address, Lock> => new Map(locks.map((lock) => [lock.address, lock]));
+  const ownLocks = byAddress(snapshot.locks);
+  const otherLocks = new Map(others.map(({ pid, locks }) => [pid, byAddress(locks)]));
+  const threads = new Map(allThreadsOf(snapshot).map((thread) => [thread.tid, thread]));
+  const processes = new Map(others.flatMap((other) => other.threads.map(({ tid }) => [tid, other] as const)));
+  const all = snapshot.edges ?? lockEdges(snapshot.threads, ownLocks);
+  const edges = new Map(all.map((edge) => [edge.waiter, edge]));
+  const blocked = groupBy(
+    all.flatMap((edge) => edge.blockers.map((blocker) => ({ blocker, edge }))),
+    ({ blocker }) => blocker,
+  );
+  const holdings = groupBy(
+    [snapshot, ...others].flatMap(({ locks }) =>
+      locks.flatMap((lock) => holdersOf(lock).flatMap((holder) => (holder.missing ? [] : { lock, holder }))),
+    ),
+    ({ holder }) => holder.tid,
+  );
+  return {
+    thread: (tid) => threads.get(tid),
+    lock: (address, pid) => ((pid !== undefined && otherLocks.get(pid)) || ownLocks).get(address),
+    otherProcessOf: (tid) => processes.get(tid),
+    edge: (tid) => edges.get(tid),
+    blockedBy: (tid) => blocked.get(tid)?.map(({ edge }) => edge) ?? [],
+    heldBy: (tid) => holdings.get(tid) ?? [],
+  };
+}
+
+/** The target's threads, then those of the other processes. */
+export function allThreadsOf({ threads, processes = [] }: Pick<Snapshot, 'threads' | 'processes'>): Thread[] {
+  return [...threads, ...processes.flatMap((other) => other.threads)];
+}
+
 /** The threads that these ids stand for, without the ids that lead nowhere. */
-export function threadsOf(tids: readonly number[] | undefined, lookup: Lookup): Thread[] {
+export function threadsOf(tids: readonly number[] | undefined, lookup: Pick<Lookup, 'thread'>): Thread[] {
   return (tids ?? []).flatMap((tid) => lookup.thread(tid) ?? []);
 }

@@ -22,6 +22,7 @@ const LONG_DUMP = 60;
 const ANSI: Record<Style, string> = {
   hang: '1;31',
   suspicion: '1;33',
+  stall: '1;33',
   clear: '1;32',
   heading: '1',
   thread: '1',

@@ -1,4 +1,4 @@
-export type Style = 'hang' | 'suspicion' | 'clear' | 'heading' | 'thread' | 'lock' | 'place' | 'faint';
+export type Style = 'hang' | 'suspicion' | 'stall' | 'clear' | 'heading' | 'thread' | 'lock' | 'place' | 'faint';
 export type Span = string | { style: Style; text: string };
 
 /** One line of the text dump, before it is coloured for a terminal or a page. */

@@ -1,4 +1,4 @@
-import { isRuntime } from '../../analysis/call-site';
+import { isRuntime } from '../../model/user-code';
 import type { Frame, Thread } from '../../model/snapshot';
 import { counted, frameLabel, functionLabel, escapeControls } from '../../model/labels';
 import { omission, styled, type Line } from './lines';

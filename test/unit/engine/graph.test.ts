@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { findingsIn, type WaitState } from '../../../src/analysis/findings';
 import { cyclesIn } from '../../../src/analysis/wait-graph';
+import { lockEdges } from '../../../src/model/lock-edges';
 import { toAddress } from '../../../src/model/address';
 
 interface Edge {
@@ -22,7 +23,7 @@ function stateOf(edges: (Edge | null)[]): WaitState {
     state.locks.set(address, { address, kind: 'mutex', state: 'locked', owner: tid, name: null, waiters });
     state.holders.set(address, tid);
   });
-  return { ...state, ownerless: new Set(), allThreads: true };
+  return { ...state, edges: lockEdges(state.threads.values(), state.locks), ownerless: new Set(), allThreads: true };
 }
 
 /** Walks from every thread for as many steps as there are threads. */

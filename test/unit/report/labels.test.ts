@@ -11,7 +11,7 @@ import {
   waitFor,
 } from '../../support/snapshots';
 
-describe('words', () => {
+describe('labels', () => {
   const bank = twoThreadDeadlock();
   const lookup = labels.lookupOf(bank);
   const lockOf = (state: LockState, waiters: number[] = []): Lock => ({
@@ -48,10 +48,10 @@ describe('words', () => {
 
   it('labels a lock by its name, else its role, else its address', () => {
     const file = lockOf({ kind: 'libc', state: 'locked', role: 'FILE' });
-    const labels = [{ ...file, name: 'stdout' }, file, lockOf({ kind: 'futex', state: 'unknown' })].map(
+    const shown = [{ ...file, name: 'stdout' }, file, lockOf({ kind: 'futex', state: 'unknown' })].map(
       labels.lockLabel,
     );
-    assert.deepEqual(labels, ['stdout', 'FILE lock 0x10', '0x10']);
+    assert.deepEqual(shown, ['stdout', 'FILE lock 0x10', '0x10']);
   });
 
   it('shows an unknown field as unknown, and leaves out one that does not apply', () => {
@@ -80,8 +80,8 @@ describe('words', () => {
   });
 
   it('spells out control and bidi characters, and leaves other scripts and emoji alone', () => {
-    assert.equal(labels.visible('\x1b[2J\n\x9b\u202e\ud800'), '\\x1b[2J\\x0a\\x9b\\u202e\\ud800');
-    assert.equal(labels.visible('é 名 שם 👩‍💻'), 'é 名 שם 👩‍💻');
+    assert.equal(labels.escapeControls('\x1b[2J\n\x9b\u202e\ud800'), '\\x1b[2J\\x0a\\x9b\\u202e\\ud800');
+    assert.equal(labels.escapeControls('é 名 שם 👩‍💻'), 'é 名 שם 👩‍💻');
   });
 
   it('names first the held locks that others wait for', () => {
@@ -93,7 +93,7 @@ describe('words', () => {
   });
 
   it("shortens long C++ names and glibc's inner ones, and leaves others alone", () => {
-    const labels = {
+    const names = {
       'app::Cache<std::basic_string<char, std::char_traits<char> >, int>::get': 'app::Cache<...>::get',
       '(anonymous namespace)::Log<int>::operator<<(std::basic_string<char> const&)':
         '(anonymous namespace)::Log<int>::operator<<(...)',
@@ -104,7 +104,7 @@ describe('words', () => {
       __GI__IO_fwrite: 'fwrite',
       __libc_pause: 'pause',
     };
-    assert.deepEqual(Object.keys(labels).map(labels.functionLabel), Object.values(labels));
+    assert.deepEqual(Object.keys(names).map(labels.functionLabel), Object.values(names));
   });
 
   it('groups locks as contended, held and free', () => {

@@ -74,6 +74,6 @@ def load(request: dict[str, Any]) -> list[str]:
                 require_foreign_architecture()
     if request["preload"]:
         _preload(request["preload"])
-    for module in ("threads", "discovery"):
+    for module in ("agent.threads", "discovery"):
         import_module("lockscope." + module)  # Compiling them takes longer than running them.
     return []

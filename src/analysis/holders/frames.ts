@@ -1,0 +1,3 @@
+import type { HolderSource } from './source';
+
+export const holdersFromFrames: HolderSource = () => [];
