@@ -36,7 +36,7 @@ export class GraphPanel implements vscode.Disposable {
     return this.panel?.visible ?? false;
   }
 
-  show(): void {
+  show(_view?: 'stacks' | 'graph' | 'order'): void {
     if (this.panel) return this.panel.reveal();
     const inExtension = (...path: string[]): vscode.Uri => vscode.Uri.joinPath(this.host.extensionUri, ...path);
     const column = vscode.window.activeTextEditor ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
