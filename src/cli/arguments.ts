@@ -60,17 +60,23 @@ export class Arguments {
     return this.given.findLast(({ name }) => name === option)?.value;
   }
 
+  /** Every value of an option that may be given more than once. */
+  texts(option: OptionName): string[] {
+    return this.given.flatMap(({ name, value }) => (name === option && value) || []);
+  }
+
   whole(option: OptionName, least: number): number | undefined {
+    return this.wholes(option, least).at(-1);
+  }
+
+  wholes(option: OptionName, least: number): number[] {
     const wanted = `a whole number from ${least} to ${LARGEST_NUMBER}`;
-    return this.number(option, wanted, (number) => Number.isInteger(number) && number >= least);
+    return this.numbers(option, wanted, (number) => Number.isInteger(number) && number >= least);
   }
 
   seconds(option: OptionName, { allowZero = false } = {}): number | undefined {
-    return this.number(
-      option,
-      `a number of seconds${allowZero ? '' : ' above 0'}`,
-      (number) => allowZero || number > 0,
-    );
+    const wanted = `a number of seconds${allowZero ? '' : ' above 0'}`;
+    return this.numbers(option, wanted, (number) => allowZero || number > 0).at(-1);
   }
 
   forbidOperands(allowed = 0): void {
@@ -80,10 +86,10 @@ export class Arguments {
     throw new UsageError(`${this.command} does not take the argument "${extra}".${hint}`);
   }
 
-  private number(option: OptionName, wanted: string, fits: (number: number) => boolean): number | undefined {
-    const text = this.text(option);
-    if (text === undefined) return undefined;
-    if (/^\d*\.?\d+$/.test(text) && Number(text) <= LARGEST_NUMBER && fits(Number(text))) return Number(text);
-    throw new UsageError(`--${option} needs ${wanted}, not "${text}".`);
+  private numbers(option: OptionName, wanted: string, fits: (number: number) => boolean): number[] {
+    return this.texts(option).map((text) => {
+      if (/^\d*\.?\d+$/.test(text) && Number(text) <= LARGEST_NUMBER && fits(Number(text))) return Number(text);
+      throw new UsageError(`--${option} needs ${wanted}, not "${text}".`);
+    });
   }
 }

@@ -4,7 +4,7 @@ const EXIT_CODES = `Exit status:
   0  a dump was produced
   1  the target could not be inspected
   2  wrong usage
-  3  with --fail-on-deadlock: a deadlock, an abandoned lock or an invalid lock`;
+  3  a --fail-on option applies; without one, a hang exits with 0 too`;
 
 function optionLine(name: OptionName): string {
   const { short, value, help }: Option = OPTIONS[name];
@@ -21,15 +21,16 @@ function commandHelp(name: CommandName): string[] {
 
 function overview(): string[] {
   const commands = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
-  const common: OptionName[] = ['format', 'output', 'fail-on-deadlock', 'gdb', 'sysroot', 'help', 'version'];
+  const common: OptionName[] = ['format', 'output', 'fail-on-hang', 'gdb', 'sysroot', 'verbose', 'help', 'version'];
   return [
     'Usage: lockscope COMMAND [OPTION...]',
     'Shows which thread holds which pthread lock, who waits for it, and whether that\nis a deadlock.',
     ['Commands:', ...commands].join('\n'),
     `Examples:
   lockscope dump --pid 4100
-  lockscope dump --core core.4100 --format html --output hang.html
-  lockscope run --timeout 60 --fail-on-deadlock -- ./tests`,
+  lockscope dump --core core.4100 --output hang.html
+  lockscope run --timeout 60 --fail-on-hang -- ./tests
+  lockscope run --fail-on-hang --keep-going --output-dir hangs -- ctest`,
     ['Options:', ...common.map(optionLine)].join('\n'),
     EXIT_CODES,
     '"lockscope COMMAND --help" lists all the options of a command.',

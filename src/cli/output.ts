@@ -29,7 +29,7 @@ export async function outputOf(args: Arguments, inputs: (string | undefined)[] =
     needsStdout: !path && format !== 'text',
     async write(snapshot) {
       await write(await render(snapshot, format, { color }));
-      return args.has('fail-on-deadlock') && snapshot.findings.some(isCertainHang) ? EXIT.deadlock : EXIT.dumped;
+      return args.has('fail-on-deadlock') && snapshot.findings.some(isCertainHang) ? EXIT.found : EXIT.dumped;
     },
   };
 }

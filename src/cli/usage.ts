@@ -11,7 +11,8 @@ export interface Option {
 export const ALL_BLOCKED_SECONDS = 5;
 
 export const OPTIONS = {
-  pid: { value: 'PID', short: 'p', help: 'a running process' },
+  pid: { value: 'PID', short: 'p', help: 'a running process; give it again for more' },
+  children: { help: 'also every process that descends from those' },
   core: { value: 'FILE', help: 'a core file' },
   remote: { value: 'TARGET', help: 'gdbserver or another stub, as for gdb\'s "target remote"' },
   program: { value: 'FILE', help: 'the program of the core file or the remote target' },
@@ -21,13 +22,21 @@ export const OPTIONS = {
     value: 'N',
     help: `call it a hang once all threads have waited this long (${ALL_BLOCKED_SECONDS}; 0: never)`,
   },
+  grace: { value: 'SECONDS', help: 'act only on a finding that lasts this long' },
+  'keep-going': { help: 'end only the processes that hang, and let the rest go on' },
   'keep-running': { help: 'do not end the program after the dump' },
-  format: { value: 'FORMAT', short: 'f', help: 'text (the default), json, dot or html' },
+  record: { help: 'record who takes each lock, and report at the end too' },
+  format: { value: 'FORMAT', short: 'f', help: "text, json, dot or html (by --output's ending, or text)" },
   output: { value: 'FILE', short: 'o', help: 'write to this file, whole or not at all' },
-  'fail-on-deadlock': { help: 'exit with 3 on a deadlock, abandoned or invalid lock' },
+  'output-dir': { value: 'DIR', help: 'write each dump to a file of its own in this folder' },
+  'fail-on-hang': { help: 'exit with 3 on a hang, certain or not' },
+  'fail-on-deadlock': { help: 'exit with 3 only on a hang that is certain' },
+  'fail-on-inversion': { help: 'exit with 3 on a recorded lock-order inversion' },
+  verbose: { short: 'v', help: 'trace each step on stderr, for a bug report' },
   gdb: { value: 'PATH', help: 'the gdb to run (gdb, or gdb-multiarch for another CPU)' },
   'gdb-timeout': { value: 'SECONDS', help: 'time for each step of gdb (10 if it is idle, else 300)' },
   sysroot: { value: 'DIR', help: "the folder that holds the target's libraries" },
+  'debug-dir': { value: 'DIR', help: 'a folder of separate debug files; give it again for more' },
   'max-frames': { value: 'N', help: `frames for each thread (${DEFAULT_LIMITS.maxFrames})` },
   'max-locks': { value: 'N', help: `locks to list beyond those waited for (${DEFAULT_LIMITS.maxLocks})` },
   'max-depth': { value: 'N', help: `pointers to follow from a variable (${DEFAULT_LIMITS.maxDepth})` },
@@ -48,8 +57,8 @@ export interface Command {
   unused?: OptionName[];
 }
 
-const Output: OptionName[] = ['format', 'output', 'fail-on-deadlock'];
-const Debugger: OptionName[] = ['gdb', 'gdb-timeout', 'sysroot'];
+const Output: OptionName[] = ['format', 'output', 'fail-on-hang', 'fail-on-deadlock', 'verbose'];
+const Debugger: OptionName[] = ['gdb', 'gdb-timeout', 'sysroot', 'debug-dir'];
 const Limits: OptionName[] = ['max-frames', 'max-locks', 'max-depth', 'discovery-seconds'];
 
 export const COMMANDS = {
@@ -59,7 +68,7 @@ export const COMMANDS = {
     description:
       'Prints which thread holds which lock, who waits for it, and whether that is a\n' +
       'deadlock. A running process stands still while gdb reads it, and then runs on.',
-    options: { Target: ['pid', 'core', 'remote', 'program', 'continue'], Output, Debugger, Limits },
+    options: { Target: ['pid', 'children', 'core', 'remote', 'program', 'continue'], Output, Debugger, Limits },
   },
   run: {
     summary: 'run a program, and dump it when it hangs',
@@ -67,20 +76,26 @@ export const COMMANDS = {
     description:
       'Runs the program. When it or a process that it started hangs on locks, dumps that\n' +
       "process and ends the program. If it ends by itself there is no dump, and the exit\nstatus is the program's.",
-    options: { Running: ['timeout', 'all-blocked-seconds', 'keep-running'], Output, Debugger, Limits },
+    options: {
+      Running: ['timeout', 'grace', 'all-blocked-seconds', 'keep-going', 'keep-running'],
+      Recording: ['record', 'fail-on-inversion'],
+      Output: [...Output, 'output-dir'],
+      Debugger,
+      Limits,
+    },
   },
   check: {
     summary: 'look for a deadlock without gdb, and without stopping the process',
     synopsis: ['--pid PID'],
     description: 'Reads waits, owners and findings from /proc while the process runs. Has no stacks.',
-    options: { Target: ['pid'], Output },
+    options: { Target: ['pid', 'children'], Output },
     unused: [...Debugger, ...Limits],
   },
   show: {
     summary: 'print a saved JSON dump in any format',
     synopsis: ['FILE'],
     description: 'Prints a dump that was saved with --format json. FILE may be - for standard input.',
-    options: { Output },
+    options: { Output: [...Output, 'fail-on-inversion'] },
     unused: [...Debugger, ...Limits],
   },
   gdbinit: {
@@ -93,4 +108,4 @@ export const COMMANDS = {
 
 export type CommandName = keyof typeof COMMANDS;
 
-export const EXIT = { dumped: 0, failed: 1, usage: 2, deadlock: 3 };
+export const EXIT = { dumped: 0, failed: 1, usage: 2, found: 3 };
