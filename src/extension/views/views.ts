@@ -12,7 +12,7 @@ import { Tree } from './tree';
 /** The Locks and Threads views. */
 export class Views implements vscode.Disposable {
   private readonly locks = new Tree('lockscope.locks');
-  private readonly threads = new Tree('lockscope.agent.threads');
+  private readonly threads = new Tree('lockscope.threads');
   private readonly subscriptions: vscode.Disposable[];
   private readonly revealedHangs = new Set<string>();
   private drawn: Shown | undefined;
