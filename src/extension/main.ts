@@ -3,7 +3,7 @@ import type { LockscopeApi } from './api';
 import * as dumps from './commands/dumps';
 import { reportingFailure } from './commands/feedback';
 import * as filters from './commands/filters';
-import { goToSource } from './commands/navigation';
+import { goTo } from './commands/navigation';
 import * as stepping from './commands/stepping';
 import * as targets from './commands/targets';
 import type { Context } from './context';
@@ -19,13 +19,16 @@ import { registerHovers } from './source/hover';
 import { registerNotes } from './source/notes';
 import { registerProblems } from './source/problems';
 import { registerStatus } from './status';
+import type { Target } from './views/row';
 import { Views } from './views/views';
 import { registerHangWatcher } from './watch/hang-watcher';
 
 /** Each id has `lockscope.` before it. */
 const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> = {
   showViews: ({ views }) => views.reveal(),
-  showGraph: ({ graph }) => graph.show(),
+  showGraph: ({ graph }) => graph.show('graph'),
+  showStacks: ({ graph }) => graph.show('stacks'),
+  showLockOrder: ({ graph }) => graph.show('order'),
   dump: dumps.dump,
   showAsText: dumps.showAsText,
   copyDump: dumps.copyDump,
@@ -38,7 +41,7 @@ const COMMANDS: Record<string, (context: Context, ...args: never[]) => unknown> 
   filterByState: filters.filterByState,
   clearFilter: filters.clearFilter,
   refresh: stepping.refresh,
-  goToSource,
+  goToSource: ({ display }, target: Target) => goTo(display, target),
   watchLock: stepping.watchLock,
   unwatchLock: stepping.unwatchLock,
   breakOnChange: stepping.toggleBreakOnChange,

@@ -1,8 +1,10 @@
 import * as vscode from 'vscode';
 import { messageOf } from '../../model/errors';
-import type { Context } from '../context';
+import { lookupOf } from '../../model/labels';
 import type { TrackedSession } from '../debug/sessions';
+import type { Display } from '../display';
 import { log } from '../log';
+import { freshSnapshot } from '../shown';
 import { openSource } from '../source/files';
 import type { Target } from '../views/row';
 
@@ -10,11 +12,15 @@ const FOCUS_LIMIT_MS = 3000;
 
 let focusing = Promise.resolve();
 
-export async function goToSource({ display: { session } }: Context, { place, tid }: Target): Promise<void> {
+/** Selects the thread and frame in the debugger, if it has them, and opens the line. */
+export async function goTo({ session, shown }: Display, target: Target, column?: vscode.ViewColumn): Promise<void> {
+  const { place, tid } = target;
+  const snapshot = freshSnapshot(shown);
+  const isDebugged = session && snapshot && tid !== undefined && !lookupOf(snapshot).otherProcessOf(tid);
   // VS Code opens a newly focused frame a moment later, which would undo the next click. So clicks take turns.
-  if (session && tid !== undefined) focusing = focusing.then(() => focusThread(session, tid));
+  if (isDebugged) focusing = focusing.then(() => focusThread(session, tid));
   await focusing;
-  if (place) await openSource(place);
+  if (place) await openSource(place, column);
   else vscode.window.setStatusBarMessage('No source line is known for this.', 3000);
 }
 

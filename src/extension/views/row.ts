@@ -29,6 +29,8 @@ export interface Row {
 export interface Target {
   place: SourcePlace | null;
   tid?: number;
+  /** An index into the thread's `frames`. By default its site. */
+  frame?: number;
 }
 
 const PAGE = 100;
