@@ -1,6 +1,9 @@
 import { plus, type Address } from '../../model/address';
 import type { CapturedThread } from '../../model/capture';
 import type { Process } from '../process';
+import { EINTR, signed, syscallOf, type Syscall } from './syscall';
+
+export { syscallOf, type Syscall };
 
 const PRIVATE = 128;
 const REALTIME_CLOCK = 256;
@@ -12,15 +15,17 @@ const COMMANDS: Record<number, FutexCall['command'] | undefined> = {
   11: 'wait-requeue-pi',
 };
 
-/** What the kernel leaves in the result register of a call that it will start again: ERESTARTSYS, -NOINTR, _RESTARTBLOCK. */
-const RESTART_RESULTS = [-512, -513, -516];
-const EINTR = -4;
-const X86_CALL_LENGTH = 2;
+/** These have one number on every CPU. Their arguments are as in Linux 6.7's kernel/futex/syscalls.c. */
+const FUTEX_WAITV = 449;
+const FUTEX2_WAIT = 455;
+export const FUTEX2_CALLS = [FUTEX_WAITV, FUTEX2_WAIT];
+/** `struct futex_waitv` is `{u64 val, u64 uaddr, u32 flags, u32 reserved}`. */
+const VECTOR = { size: 24, value: 0, address: 8, flags: 16, longest: 128 };
 
 export interface FutexCall {
   /** Null when an emulator has already overwritten it with the result. */
   address: Address | null;
-  command: 'wait' | 'wait-bitset' | 'lock-pi' | 'wait-requeue-pi';
+  command: 'wait' | 'wait-bitset' | 'lock-pi' | 'wait-requeue-pi' | 'futex2';
   shared: boolean;
   value: number;
   timed: boolean;
@@ -28,17 +33,14 @@ export interface FutexCall {
   certain: boolean;
 }
 
-interface Syscall {
-  number: number | undefined;
-  args: (Address | undefined)[];
-}
-
 /** The futex wait that a thread is in. Registers that merely remain from an earlier call do not count. */
 export function futexCallOf(process: Process, thread: CapturedThread): FutexCall | undefined {
   const abi = process.platform.cpu?.syscall;
   if (!abi) return guessFromRegisters(process, thread);
-  const call = thread.syscall ?? syscallInRegisters(process, thread);
-  if (!call) return undefined;
+  const call = syscallOf(process, thread);
+  if (!call || call.result !== undefined) return undefined;
+  if (call.number === FUTEX_WAITV) return parseVector(process, call.args);
+  if (call.number === FUTEX2_WAIT) return parseFutex2(call.args);
   const certain = call.number !== undefined && abi.futex.includes(call.number);
   if (!certain && call.number !== undefined && call.number !== abi.restart) return undefined;
 
@@ -70,44 +72,24 @@ function parseArguments(process: Process, args: Syscall['args'], certain: boolea
   return { address: lost ? null : address, command, shared: !(flags & PRIVATE), value: low32(value), timed, certain };
 }
 
+function parseFutex2([address, value, , flags, timeout]: Syscall['args']): FutexCall | undefined {
+  if (!address || !value || !flags || !timeout) return undefined;
+  const shared = !(low32(flags) & PRIVATE);
+  return { address, command: 'futex2', shared, value: low32(value), timed: timeout !== '0x0', certain: true };
+}
+
+/** A wait for any of several words is shown as one for the first. */
+function parseVector(process: Process, [vector, count, , timeout]: Syscall['args']): FutexCall | undefined {
+  if (!vector || !count || !timeout) return undefined;
+  const flags = Array.from({ length: Math.min(low32(count), VECTOR.longest) }, (_, index) =>
+    process.uint32(plus(vector, index * VECTOR.size + VECTOR.flags)),
+  );
+  const address = process.pointer(plus(vector, VECTOR.address)) ?? null;
+  const value = process.uint32(plus(vector, VECTOR.value)) ?? 0;
+  const shared = flags.some((each = 0) => !(each & PRIVATE));
+  return { address, command: 'futex2', shared, value, timed: timeout !== '0x0', certain: true };
+}
+
 function low32(register: Address): number {
   return parseInt(register.slice(2).slice(-8), 16);
-}
-
-function signed(process: Process, register: Address): number {
-  return Number(BigInt.asIntN(process.platform.wordSize * 8, BigInt(register)));
-}
-
-function syscallInRegisters(process: Process, { registers }: CapturedThread): Syscall | undefined {
-  const abi = process.platform.cpu?.syscall;
-  const valueOf = (name: string | undefined): number | undefined => {
-    const register = name && registers[name];
-    return register ? signed(process, register) : undefined;
-  };
-  const [pc, number, result] = [registers.pc, valueOf(abi?.number), valueOf(abi?.result)];
-  if (!abi || !pc || number === undefined || result === undefined) return undefined;
-  const args = abi.args.map((name) => registers[name]);
-  const isAt = (): boolean => abi.instructions.some((code) => process.hasCode(pc, code));
-  const isAfter = (): boolean => abi.instructions.some((code) => process.hasCode(plus(pc, -code.length / 2), code));
-  // An emulator's stub shows a sleeping thread past the instruction, with no result yet or with EINTR.
-  const emulated = process.target.source === 'remote';
-  const mayBeFutex = abi.futex.includes(number) || number === abi.restart;
-
-  if (!abi.savedNumber) {
-    if (!mayBeFutex) return undefined;
-    // These kernels move the pc back onto the instruction before a debugger sees the thread.
-    const hasResult = result > -4096 && result < 4096 && result !== EINTR;
-    return isAt() || (emulated && !hasResult && isAfter()) ? { number, args } : undefined;
-  }
-  const saved = valueOf(abi.savedNumber);
-  if (RESTART_RESULTS.includes(result)) {
-    if (saved === undefined) return isAfter() ? { number: undefined, args } : undefined;
-    return saved >= 0 ? { number: saved, args } : undefined;
-  }
-  // A thread that was stopped, let go and stopped again, as gdbserver does, may be back on the instruction to repeat
-  // it. An interrupt there wipes the saved number. One that a debugger has stepped there has yet to make the call.
-  const isRepeating = !abi.returnAddress || registers[abi.returnAddress] === plus(pc, X86_CALL_LENGTH);
-  if (mayBeFutex && isRepeating && isAt()) return { number, args };
-  const pending = emulated && !(saved !== undefined && saved > 0) && (abi.futex.includes(number) || number === EINTR);
-  return pending && isAfter() ? { number: number === EINTR ? undefined : number, args } : undefined;
 }

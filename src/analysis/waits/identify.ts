@@ -62,7 +62,7 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
     if (!call) {
       wait = spinlockOf(process, thread, site);
     } else if (!call.address) {
-      wait = recover({ process, ids, thread }, site, call);
+      wait = call.command === 'futex2' ? undefined : recover({ process, ids, thread }, site, call);
       if (!wait && call.certain) waits.lost.push(thread.tid);
     } else {
       // Threads that make the same call from the same place wait for the same thing.
@@ -94,7 +94,8 @@ function isParked(waiter: FutexWaiter): boolean {
   return waiter.maker === 'libc' && waiter.value === 0 && inOwnFrame && mayBe(waiter, 'mutex', 'cond');
 }
 
-function isLibcWait({ process, thread, maker }: FutexWaiter): boolean {
+function isLibcWait({ process, thread, maker, command }: FutexWaiter): boolean {
+  if (command === 'futex2') return false;
   if (maker !== 'unnamed') return maker === 'libc';
   return !process.hasCode(thread.registers.pc ?? '0x0', GENERIC_SYSCALL_CHECK);
 }

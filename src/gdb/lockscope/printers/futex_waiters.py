@@ -38,7 +38,7 @@ def _target() -> Target:
 
 
 def _futex_word(call: dict[str, Any], number: int, args: list[int]) -> int | None:
-    address, operation, _, timeout = args
+    address, operation, _, timeout = args[:4]
     is_futex = number in call["futex"] or (number == call["restart"] and timeout)
     return address if is_futex and operation & _COMMAND_MASK in _WAIT_COMMANDS else None
 
