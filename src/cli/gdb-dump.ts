@@ -16,6 +16,7 @@ export function gdbOptionsOf(args: Arguments): GdbOptions {
     gdb: args.text('gdb'),
     gdbTimeoutSeconds: args.seconds('gdb-timeout'),
     sysroot: args.text('sysroot'),
+    debugDirs: args.texts('debug-dir'),
     limits: {
       maxFrames: args.whole('max-frames', 1) ?? DEFAULT_LIMITS.maxFrames,
       maxLocks: args.whole('max-locks', 0) ?? DEFAULT_LIMITS.maxLocks,

@@ -1,9 +1,9 @@
 import { version } from '../../package.json';
-import { LockscopeError, messageOf } from '../model/errors';
-import { Arguments, UsageError } from './arguments';
+import { Arguments } from './arguments';
+import { reportFailure, traceIfAsked } from './diagnostics';
 import { helpFor } from './help';
-import { print, printError } from './streams';
-import { EXIT, type CommandName } from './usage';
+import { print } from './streams';
+import type { CommandName } from './usage';
 
 /** Each gives its exit status. Loaded on demand, since `check` takes little longer than Node takes to start. */
 const COMMANDS: Record<CommandName, () => Promise<(args: Arguments) => Promise<number>>> = {
@@ -19,22 +19,13 @@ async function main(args: Arguments): Promise<number> {
     await print(args.has('help') ? helpFor(args.command) : `${version}\n`);
     return 0;
   }
-  const command = await COMMANDS[args.validate()]();
+  const name = args.validate();
+  traceIfAsked(args);
+  const command = await COMMANDS[name]();
   return command(args);
-}
-
-function report(error: unknown, { command }: Arguments): number {
-  if (error instanceof UsageError) {
-    printError(`${error.message} See "lockscope ${command ? `${command} ` : ''}--help".`);
-    return EXIT.usage;
-  }
-  if (error instanceof LockscopeError) printError(error.message);
-  else if (process.env.LOCKSCOPE_DEBUG) console.error(error);
-  else printError(`Unexpected failure: ${messageOf(error)}. Please report it, with what LOCKSCOPE_DEBUG=1 prints.`);
-  return EXIT.failed;
 }
 
 const args = new Arguments(process.argv.slice(2));
 void main(args)
-  .catch((error: unknown) => report(error, args))
+  .catch((error: unknown) => reportFailure(error, args))
   .then((status) => process.exit(status));

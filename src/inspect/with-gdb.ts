@@ -1,7 +1,7 @@
 import type { Capture } from '../model/capture';
-import { LockscopeError } from '../model/errors';
 import type { Limits } from '../model/limits';
-import { agentSource } from '../sources/protocol';
+import type { Warning } from '../model/warning';
+import { agentSource, askAgent } from '../sources/protocol';
 import { collect } from './collect';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
 import { layOutFiles, type GdbFiles } from '../sources/gdb/files/links';
@@ -20,21 +20,17 @@ export interface GdbOptions {
   /** How long gdb may take over one step. */
   gdbTimeoutSeconds?: number;
   sysroot?: string;
+  /** Folders with separate debug files, by build id or by name. */
+  debugDirs?: string[];
   limits?: Limits;
   /** Rejects with the signal's reason, once the target has been let go. */
   signal?: AbortSignal;
   onProgress?(phase: string): void;
   /** A remote target with `continue` has been let go, and must now be interrupted by its user. */
   onRunning?(): void;
+  /** Awaited just before a live process is first stopped. */
+  beforeAttach?(): Promise<void>;
   spawnGdb?: SpawnGdb;
-}
-
-/** Reads an answer of lockscope/connect, which is a list of warnings unless it failed. */
-function warningsIn(line: string, target: OpenTarget): string[] {
-  const answer = JSON.parse(line) as { result: string[] } | { error: string } | { refusal: string };
-  if ('error' in answer) throw new LockscopeError(answer.error);
-  if ('refusal' in answer) throw target.refusal(answer.refusal);
-  return answer.result;
 }
 
 async function capture(
@@ -43,22 +39,22 @@ async function capture(
   files: GdbFiles,
   options: GdbOptions,
 ): Promise<Capture> {
-  const warnings = [...files.warnings];
-  const step = async (operation: string, request: object, channel = session.channel): Promise<void> => {
-    const line = await channel(JSON.stringify({ operation, foreign: isForeign(target.plan.machine), ...request }));
-    warnings.push(...warningsIn(line, target));
-  };
+  const { channel } = session;
+  const foreign = isForeign(target.plan.machine);
   await session.start(options.agentFile);
   options.onProgress?.('Reading symbols');
+  const { sysroot, searchFolder, program } = files;
   const preload = target.live ? Object.values(files.libraries) : [];
-  await step('load', { ...files, preload });
+  await askAgent(channel, 'load', { sysroot, searchFolder, program, foreign, preload }, target.refusal);
+  if (target.live) await options.beforeAttach?.();
   options.onProgress?.(target.live ? 'Attaching' : 'Opening the core file');
-  const connect = (): Promise<void> => step('connect', target.request(files));
-  await (target.live ? session.takeHold(connect) : connect());
+  const connect = (): Promise<Warning[]> =>
+    askAgent(channel, 'connect', { ...target.request(files), foreign }, target.refusal);
+  const warnings = [...files.warnings, ...(await (target.live ? session.takeHold(connect) : connect()))];
   if (target.isPiped) session.notePipeCommands();
   if (target.runsFirst) {
     options.onRunning?.();
-    await step('continue', {}, session.untimedChannel);
+    warnings.push(...(await askAgent(session.untimedChannel, 'run_until_stop', {}, target.refusal)));
   }
   const source = agentSource(session.channel);
   const read: typeof source.read = (ranges) =>

@@ -30,9 +30,9 @@ export function onCoreOf(staged: { pid: number }, program: string, gdb = ['gdb',
 }
 
 const PRELUDE = `
-import json, lockscope.agent
+import json, lockscope.protocol
 def ask(operation, **request):
-    answer = json.loads(lockscope.agent.handle(json.dumps(dict(request, operation=operation))))
+    answer = json.loads(lockscope.protocol.handle(json.dumps(dict(request, operation=operation))))
     assert "error" not in answer, answer
     return answer["result"]
 def run(command):

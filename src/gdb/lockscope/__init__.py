@@ -6,4 +6,13 @@ DATA_FILES: dict[str, str] = {}
 
 
 class AgentError(Exception):
-    """A failure to tell the user about, in one sentence."""
+    """A failure to tell the user about, in one sentence. Code goes by `code`, since the wording may change."""
+
+    def __init__(self, message: str, code: str = "agent-error") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def warning(code: str, message: str, **fields: object) -> dict[str, object]:
+    """A Warning of src/model/warning.ts."""
+    return {"code": code, "message": message, **({"fields": fields} if fields else {})}

@@ -45,4 +45,4 @@ def give_way() -> None:
     except OSError:
         return
     if any(command in waiting for command in _RESUMING):
-        raise AgentError("The program went on before the capture had finished.")
+        raise AgentError("The program went on before the capture had finished.", "resumed")

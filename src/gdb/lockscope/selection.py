@@ -34,6 +34,14 @@ def frame_at(level: int) -> gdb.Frame:
     return frame
 
 
+def select_numbered(number: int, level: int) -> None:
+    """Most adapters know a thread only by gdb's number for it."""
+    for thread in gdb.selected_inferior().threads():
+        if thread.global_num == number:
+            thread.switch()
+            frame_at(level).select()
+
+
 @contextmanager
 def selection_kept() -> Iterator[None]:
     thread = gdb.selected_thread()

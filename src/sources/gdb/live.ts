@@ -77,8 +77,10 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
     plan,
     live: true,
     request: () => ({ pid, withoutMainThread: tid !== pid }),
-    refusal(message) {
-      if (/not permitted|permission denied/i.test(message)) return alreadyTraced(pid, tid) ?? noPermission(pid);
+    refusal(message, errno) {
+      // gdb passes on only the words for the system's error, which its environment keeps in English.
+      if (errno === 'EPERM' || /not permitted|permission denied/i.test(message))
+        return alreadyTraced(pid, tid) ?? noPermission(pid);
       return new LockscopeError(`gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`);
     },
     assertPresent() {

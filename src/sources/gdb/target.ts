@@ -1,4 +1,5 @@
 import type { Capture, MemoryRange } from '../../model/capture';
+import type { ConnectRequest, Refusal } from '../protocol';
 import type { FilePlan } from './files/plan';
 import type { GdbFiles } from './files/links';
 
@@ -11,10 +12,9 @@ export interface OpenTarget {
   isPiped?: boolean;
   /** True when it is to run until it next stops, and be captured then. */
   runsFirst?: boolean;
-  /** For `connect` in lockscope/connect. */
-  request(files: GdbFiles): object;
+  request(files: GdbFiles): ConnectRequest;
   /** Says why gdb could not connect, given gdb's own words. */
-  refusal(message: string): Error;
+  refusal: Refusal;
   /** Throws when the target has gone since gdb connected, so that what was read cannot be trusted. */
   assertPresent?(): void;
   /** Cuts a range down to what gdb can truly read, where it would make the rest up. */

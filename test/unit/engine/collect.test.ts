@@ -13,7 +13,9 @@ function agentWith(discover: () => object) {
 
 describe('Collecting a capture', () => {
   it('keeps the verdict, with a warning, when discovery fails', async () => {
-    const { findings, warnings } = analyse(await collect(agentWith(() => ({ error: 'PC not available' }))));
+    const { findings, warnings } = analyse(
+      await collect(agentWith(() => ({ error: { code: 'gdb-refused', message: 'PC not available' } }))),
+    );
     assert.equal(findings.length, 2);
     assert.match(warnings.join(), /no names.*PC not available/);
   });

@@ -6,7 +6,7 @@ from typing import Any
 
 import gdb
 
-from .. import AgentError
+from .. import AgentError, warning
 from ..selection import tid_of
 from .stacks import Stacks
 from ..symbols import run, text_from
@@ -24,7 +24,7 @@ _WARN_SEARCHED = (
 def threads(request: dict[str, Any]) -> dict[str, Any]:
     listed = sorted(gdb.selected_inferior().threads(), key=lambda thread: thread.num)
     if not listed:
-        raise AgentError("The program is not running, so there is nothing to capture.")
+        raise AgentError("The program is not running, so there is nothing to capture.", "not-running")
     target = current_target()
     if target.facts.get("threadsRunOn"):
         run("flushregs" if gdb.VERSION.startswith("10.") else "maintenance flush register-cache")
@@ -35,9 +35,9 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
     if target.facts["source"] == "live":
         add_inner_ids(target.facts["pid"], captured)
 
-    warnings = [_WARN_FRAMES % max_frames] if stacks.cut_short else []
+    warnings = [warning("max-frames", _WARN_FRAMES % max_frames, limit=max_frames)] if stacks.cut_short else []
     if stacks.searched:
-        warnings.append(_WARN_SEARCHED)
+        warnings.append(warning("libc-not-unwound", _WARN_SEARCHED))
     return {
         "target": target.facts,
         "threads": captured,

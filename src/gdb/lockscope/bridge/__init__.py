@@ -2,25 +2,12 @@
 from __future__ import annotations
 
 import base64
-import json
 import zlib
-from importlib import import_module
-from typing import Any
 
 import gdb
 
-from .. import AgentError, agent
 from ..interruption import giving_way
-from ..selection import frame_at, selection_kept
-
-# What an editor needs besides the agent's operations: each is the function of its name in this module.
-_MODULES = {
-    "connect": "connect",
-    "load_program": "bridge.launch",
-    "open_terminal": "bridge.launch",
-    "watch": "bridge.watch",
-    "unwatch": "bridge.watch",
-}
+from ..protocol import handle
 
 
 class _Reply(gdb.Parameter):
@@ -36,35 +23,10 @@ class _Reply(gdb.Parameter):
 _reply = _Reply()
 
 
-def _in_thread(number: int, request: dict[str, Any]) -> str:
-    """Most adapters know a thread only by gdb's number for it."""
-    with selection_kept():
-        for thread in gdb.selected_inferior().threads():
-            if thread.global_num == number:
-                thread.switch()
-                frame_at(request.pop("frameLevel", 0)).select()
-        return agent.handle(json.dumps(request))
-
-
-def _handle(line: str) -> str:
-    request = json.loads(line)
-    name = request["operation"]
-    try:
-        if name in _MODULES:
-            return json.dumps({"result": getattr(import_module("lockscope." + _MODULES[name]), name)(request)})
-        if "threadNumber" in request:
-            return _in_thread(request["threadNumber"], request)
-        with giving_way():
-            return agent.handle(line)
-    except AgentError as error:
-        return json.dumps({"error": str(error)})
-    except Exception as error:
-        return json.dumps({"refusal": " ".join(str(error).split()).rstrip(".")})
-
-
 def answer(packed: str) -> str:
     """Takes a request and gives its answer, both packed so that no adapter's quoting can change them."""
-    line = _handle(zlib.decompress(base64.b64decode(packed)).decode("utf-8"))
+    with giving_way():
+        line = handle(zlib.decompress(base64.b64decode(packed)).decode("utf-8"))
     return "lockscope:" + base64.b64encode(zlib.compress(line.encode("utf-8"), 1)).decode("ascii")
 
 

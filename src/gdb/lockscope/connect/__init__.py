@@ -11,7 +11,7 @@ from .files import require_foreign_architecture
 from .remote import connect_remote
 
 
-def _attach(request: dict[str, Any]) -> list[str]:
+def _attach(request: dict[str, Any]) -> list[dict[str, object]]:
     if request["withoutMainThread"]:
         from .stub import start_stub
 
@@ -21,7 +21,7 @@ def _attach(request: dict[str, Any]) -> list[str]:
     return []
 
 
-def _open_core(request: dict[str, Any]) -> list[str]:
+def _open_core(request: dict[str, Any]) -> list[dict[str, object]]:
     load = "core-file " + by_descriptor(request["core"])
     try:
         run(load)
@@ -39,7 +39,7 @@ def _open_core(request: dict[str, Any]) -> list[str]:
     return []
 
 
-def connect(request: dict[str, Any]) -> list[str]:
+def connect(request: dict[str, Any]) -> list[dict[str, object]]:
     """Returns warnings."""
     warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
     attempt("remove-inferiors 2")

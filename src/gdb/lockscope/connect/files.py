@@ -43,7 +43,8 @@ def require_foreign_architecture() -> None:
     if gdb.selected_inferior().architecture().name() == _FIRST_ARCHITECTURE:
         raise AgentError(
             "This gdb does not know the target's CPU. Install gdb-multiarch "
-            "(on Debian and Ubuntu: sudo apt install gdb-multiarch), or name a cross gdb with --gdb."
+            "(on Debian and Ubuntu: sudo apt install gdb-multiarch), or name a cross gdb with --gdb.",
+            "gdb-wrong-cpu",
         )
 
 
@@ -57,7 +58,7 @@ def _preload(libraries: list[str]) -> None:
     run("inferior 1")
 
 
-def load(request: dict[str, Any]) -> list[str]:
+def load(request: dict[str, Any]) -> None:
     for setting in _SETTINGS:
         attempt(setting)
     sysroot = request.get("sysroot")
@@ -70,10 +71,9 @@ def load(request: dict[str, Any]) -> list[str]:
         try:
             run("file " + quoted(request["program"]))
         finally:
-            if request["foreign"]:
+            if request.get("foreign"):
                 require_foreign_architecture()
     if request["preload"]:
         _preload(request["preload"])
     for module in ("agent.threads", "discovery"):
         import_module("lockscope." + module)  # Compiling them takes longer than running them.
-    return []

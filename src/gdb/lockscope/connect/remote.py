@@ -7,7 +7,7 @@ from typing import Any
 
 import gdb
 
-from .. import AgentError
+from .. import AgentError, warning
 from .commands import attempt, run
 from .i386 import mend_i386_description
 from ..memory import read_bytes
@@ -38,43 +38,47 @@ def _mismatched_files() -> list[str]:
     return [note[2] for note, ours, theirs in zip(notes, build_ids("on"), build_ids("off")) if ours != theirs]
 
 
-def _check_files() -> list[str]:
+def _check_files() -> list[dict[str, object]]:
     warnings = []
     unusable = re.findall(r"^ +No +(.*/.*)$", attempt("info sharedlibrary"), re.M) + _mismatched_files()
     if "" in unusable:
         attempt("symbol-file")
         attempt("sharedlibrary")
-        warnings.append(
+        warnings.append(warning(
+            "program-mismatch",
             "The program does not match the one that runs on the target, so its functions and locks have no names. "
-            "Give --program the very build that runs there."
-        )
+            "Give --program the very build that runs there.",
+        ))
     libraries = ", ".join(os.path.basename(path) for path in unusable if path)
     if libraries:
-        warnings.append(
+        warnings.append(warning(
+            "libraries-missing",
             "These libraries are missing or do not match the ones that were loaded, so stacks through them may be "
-            "wrong or cut short: %s. Give --sysroot a folder that holds them at their own paths." % libraries
-        )
+            "wrong or cut short: %s. Give --sysroot a folder that holds them at their own paths." % libraries,
+        ))
     return warnings
 
 
-def connect_remote(request: dict[str, Any]) -> list[str]:
+def connect_remote(request: dict[str, Any]) -> list[dict[str, object]]:
     if not request["remote"].isprintable():
-        raise AgentError("The remote target holds a control character. Write it on one line.")
+        raise AgentError("The remote target holds a control character. Write it on one line.", "bad-remote")
     run("target remote " + request["remote"])
     mend_i386_description()
     if request.get("continue"):
         return []
     if _is_at_first_instruction():
-        return ["The program has not started yet. With --continue it runs first, and is dumped when it next stops."]
+        message = "The program has not started yet. With --continue it runs first, and is dumped when it next stops."
+        return [warning("not-started", message)]
     return _check_files()
 
 
-def run_until_stop(_request: dict[str, Any]) -> list[str]:
+def run_until_stop(_request: dict[str, Any]) -> list[dict[str, object]]:
     run("handle all nostop noprint pass")
     run("handle SIGINT SIGTRAP stop nopass")
     run("set may-write-memory on")  # gdb follows the loading of libraries by a breakpoint.
     attempt("continue")
     if not gdb.selected_inferior().pid:
-        raise AgentError("The remote program ended, or the connection was lost. Interrupt it while it runs to dump it.")
+        message = "The remote program ended, or the connection was lost. Interrupt it while it runs to dump it."
+        raise AgentError(message, "remote-ended")
     run("set may-write-memory off")
     return _check_files()

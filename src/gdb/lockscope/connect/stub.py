@@ -34,7 +34,8 @@ def _packet_layout(pid: int) -> list[tuple[int | None, int]]:
     if names is None:
         raise AgentError(
             "The main thread of process %d has exited, and on %s gdb cannot attach then. "
-            'Use "lockscope check --pid %d".' % (pid, cpu, pid)
+            'Use "lockscope check --pid %d".' % (pid, cpu, pid),
+            "main-thread-exited",
         )
     # The columns: name, number, relative number, offset, size, type, remote number, offset in the packet.
     rows = re.findall(r"^ *(\S+)(?: +\d+){3} +(\d+) +\S+ +\d+ +(\d+)", run("maint print remote-registers"), re.M)
