@@ -19,6 +19,7 @@ import {
   type DapRequest,
   type FramePlace,
 } from '../sources/dap/link';
+import { FrameFocus, type CallStack, type ThreadFrame } from './frame-focus';
 import { WatchedLocks } from './watched-locks';
 import { plainInspector } from '../sources/dap/plain/inspector';
 import { RunControl } from './run-control';
@@ -39,11 +40,14 @@ export interface DebuggeeHost {
   wanted(): boolean;
   onChange(): void;
   focusedFrameId?(): number | undefined;
+  callStack?: CallStack;
   resume?(): Promise<void>;
+  /** Gets the report of a recorded program that has ended. */
+  onRecordingEnded?(report: Snapshot): void;
   log?(line: string): void;
 }
 
-/** The program of one debug session. Its `traffic` must be told of every message to and from the adapter. */
+/** The program of one debug session. Its `tracker` must be told of every message to and from the adapter. */
 export class Debuggee {
   readonly tracker: DapTracker;
   /** The debuggee's id, when it is a live process on this machine. */
@@ -54,6 +58,9 @@ export class Debuggee {
   private readonly connection: Connection;
   private readonly watchedLocks = new WatchedLocks();
   private readonly watched = new Set<Address>();
+  private readonly focus: FrameFocus;
+  /** The kernel's id for the debugger's number of each thread, as of the last capture. */
+  private tids = new Map<number | undefined, number>();
 
   constructor(private readonly host: DebuggeeHost) {
     const { request } = this;
@@ -73,7 +80,13 @@ export class Debuggee {
       plain: (gdb) => plainInspector({ request, tracker: this.tracker, gdb, frame, localPid: () => this.localPid }),
       log: (line) => host.log?.(line),
     });
+    this.focus = new FrameFocus({
+      focused: () => this.focusedFrame(),
+      showThread: async (tid) => host.type === OWN_TYPE && (await request(FOCUS_REQUEST, { tid })).found,
+      callStack: host.callStack,
+    });
     this.tracker = new DapTracker({
+      recordingEnded: (report) => host.onRecordingEnded?.(report),
       initialized: () => this.connection.prepare(),
       started: (pid) => void this.learnPid(pid),
       stopped: (stop) => {
@@ -161,10 +174,20 @@ export class Debuggee {
     return this.watched.has(lock.address);
   }
 
-  /** Makes the thread the focused one in Call Stack. False where the adapter offers no way. */
-  async focusThread(tid: number): Promise<boolean> {
-    if (this.host.type !== OWN_TYPE || !this.control.stop) return false;
-    return (await this.request(FOCUS_REQUEST, { tid })).found;
+  /** The frame that the editor has in focus, if a capture has seen its thread. */
+  focusedFrame(): ThreadFrame | undefined {
+    const place = this.tracker.placeOf(this.host.focusedFrameId?.() ?? NaN);
+    if (!place || !this.control.stop) return undefined;
+    const tid = this.connection.kernelIds ? place.threadId : this.tids.get(place.threadId);
+    return tid === undefined ? undefined : { tid, frameLevel: place.frameLevel };
+  }
+
+  /**
+   * Selects one of a thread's frames in Call Stack, or else its first of the user's own, and resolves once the editor
+   * has followed. False where the adapter offers no way to change the thread.
+   */
+  async focusThread(tid: number, frameLevel?: number): Promise<boolean> {
+    return this.control.stop !== undefined && this.focus.select(tid, frameLevel);
   }
 
   dispose(): void {
@@ -207,6 +230,7 @@ export class Debuggee {
       onVerdict: (early) => onVerdict(() => analyse(early)),
     });
     signal.throwIfAborted();
+    this.tids = new Map(capture.threads.map(({ debuggerId, tid }) => [debuggerId, tid]));
     if (capture.target.source === 'live') void this.learnPid(capture.target.pid ?? undefined);
     return analyse(capture);
   }

@@ -5,15 +5,17 @@ import { Debuggee } from '../../session/debuggee';
 import { withAgentSocket } from '../../sources/dap/agent-socket';
 import { OWN_TYPE } from '../../sources/dap/link';
 import type { SessionState } from '../../session/state';
+import type { Snapshot } from '../../model/snapshot';
 import { log } from '../log';
 import { readSettings } from '../settings';
+import { callStack, focusedFrameIdIn } from './call-stack';
 
 export type { SessionState };
 
 const KNOWN_TYPES = [OWN_TYPE, 'cppdbg', 'gdb', 'gdbtarget', 'cortex-debug', 'lldb-dap', 'lldb'];
 
 /** One debug session as Lockscope sees it. Whatever fails rejects with a LockscopeError. */
-export type TrackedSession = Omit<Debuggee, 'traffic' | 'captureIfWanted' | 'dispose'> & {
+export type TrackedSession = Omit<Debuggee, 'captureIfWanted' | 'dispose'> & {
   readonly session: vscode.DebugSession;
 };
 
@@ -21,9 +23,13 @@ export type TrackedSession = Omit<Debuggee, 'traffic' | 'captureIfWanted' | 'dis
 export class DebugSessions implements vscode.Disposable {
   private readonly tracked = new Map<string, Debuggee & TrackedSession>();
   private readonly changed = new vscode.EventEmitter<TrackedSession | undefined>();
+  private readonly recordingEnded = new vscode.EventEmitter<Snapshot>();
+  /** By session id. Each waits for its session to end, which would otherwise clear it from the views. */
+  private readonly reports = new Map<string, Snapshot>();
   private readonly demands = new Set<vscode.Disposable>();
   private readonly subscriptions = vscode.Disposable.from(
     this.changed,
+    this.recordingEnded,
     vscode.debug.registerDebugAdapterTrackerFactory('*', { createDebugAdapterTracker: (each) => this.track(each) }),
     vscode.debug.onDidTerminateDebugSession((session) => this.forget(session)),
     vscode.debug.onDidChangeActiveDebugSession(() => this.activeChanged()),
@@ -31,6 +37,9 @@ export class DebugSessions implements vscode.Disposable {
 
   /** Fires with a session whose state or pid changed, and with `active` when that changes or a session ends. */
   readonly onDidChange = this.changed.event;
+
+  /** Fires with the report of a recorded program, once its session has ended. */
+  readonly onDidEndRecording = this.recordingEnded.event;
 
   get all(): TrackedSession[] {
     return [...this.tracked.values()];
@@ -64,10 +73,9 @@ export class DebugSessions implements vscode.Disposable {
       limits: () => settings().limits,
       wanted: () => this.demands.size > 0 && this.active === tracked,
       onChange: () => this.tracked.get(session.id) === tracked && this.changed.fire(tracked),
-      focusedFrameId: () => {
-        const item = vscode.debug.activeStackItem;
-        return item instanceof vscode.DebugStackFrame && item.session.id === session.id ? item.frameId : undefined;
-      },
+      focusedFrameId: () => focusedFrameIdIn(session),
+      callStack,
+      onRecordingEnded: (report) => this.reports.set(session.id, report),
       resume: async () => vscode.commands.executeCommand('workbench.action.debug.continue', { sessionId: session.id }),
       log: (line) => log.info(`${session.name}: ${line}`),
     });
@@ -87,6 +95,9 @@ export class DebugSessions implements vscode.Disposable {
   private forget(session: vscode.DebugSession): void {
     this.tracked.get(session.id)?.dispose();
     if (this.tracked.delete(session.id)) this.activeChanged();
+    const report = this.reports.get(session.id);
+    this.reports.delete(session.id);
+    if (report) this.recordingEnded.fire(report);
   }
 
   private activeChanged(): void {

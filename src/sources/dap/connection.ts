@@ -29,6 +29,11 @@ export class Connection {
       this.inspector = agentInspector(async (line) => (await request(AGENT_REQUEST, { line })).line);
   }
 
+  /** True when the adapter runs gdb, and yet calls threads by the kernel's ids. */
+  get kernelIds(): boolean {
+    return this.gdb?.kernelIds === true;
+  }
+
   /** Loads the printers before there are values to print, where the adapter takes commands that early. */
   prepare(): void {
     if (surelyRunsGdb(this.options.type)) void this.probe();

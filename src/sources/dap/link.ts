@@ -11,9 +11,16 @@ export const OWN_TYPE = 'lockscope';
 export const AGENT_REQUEST = 'lockscope/agent';
 export const SOCKET_REQUEST = 'lockscope/agentSocket';
 export const FOCUS_REQUEST = 'lockscope/focus';
+/** Its body is `{ report: Snapshot }`. It comes once, when a recorded program has ended. */
+export const RECORDING_EVENT = 'lockscope/recording';
+
+export interface AdapterFrame {
+  threadId: number;
+  frameLevel: number;
+}
 
 /** A frame, in a thread that goes by the adapter's id for it or by the kernel's. */
-export type FramePlace = ({ threadId: number } | { tid: number }) & { frameLevel: number };
+export type FramePlace = AdapterFrame | { tid: number; frameLevel: number };
 
 /** Stops waiting for an answer, as a request cannot be taken back. Rejects with the signal's reason. */
 export function unlessAborted<T>(answer: Promise<T>, signal: AbortSignal): Promise<T> {

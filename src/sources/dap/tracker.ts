@@ -1,5 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { FramePlace } from './link';
+import type { Snapshot } from '../../model/snapshot';
+import { RECORDING_EVENT, type AdapterFrame } from './link';
 
 export interface Stop {
   threadId: number | undefined;
@@ -15,6 +16,7 @@ export interface TrackerListener {
   initialized(): void;
   /** The program has started or been attached to. */
   started(pid?: number): void;
+  recordingEnded(report: Snapshot): void;
 }
 
 const RESUMING = new Set(['continue', 'next', 'stepIn', 'stepOut', 'stepBack', 'reverseContinue', 'goto', 'restart']);
@@ -31,7 +33,7 @@ export class DapTracker {
   dataBreakpoints: DebugProtocol.DataBreakpoint[] = [];
 
   private readonly pending = new Map<number, DebugProtocol.Request>();
-  private readonly frames = new Map<number, FramePlace>();
+  private readonly frames = new Map<number, AdapterFrame>();
   private stop: Stop | undefined;
   /** The request that ended the last stop, until it has proved to do so. */
   private resuming: { seq: number; from: Stop } | undefined;
@@ -45,7 +47,7 @@ export class DapTracker {
     return { ...args, lockscope: true };
   }
 
-  placeOf(frameId: number): FramePlace | undefined {
+  placeOf(frameId: number): AdapterFrame | undefined {
     return this.frames.get(frameId);
   }
 
@@ -92,6 +94,7 @@ export class DapTracker {
 
   private onEvent({ event, body }: DebugProtocol.Event): void {
     if (event === 'initialized') this.listener.initialized();
+    else if (event === RECORDING_EVENT) this.listener.recordingEnded(body.report);
     else if (event === 'continued') this.resume();
     else if (event === 'capabilities') Object.assign(this.capabilities, body.capabilities);
     else if (event === 'process' && body.isLocalProcess !== false) this.listener.started(body.systemProcessId);

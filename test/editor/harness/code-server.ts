@@ -1,10 +1,13 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Context } from 'mocha';
 import type { Page } from 'playwright-core';
 import { launchChromium } from '../../support/chromium';
+import { condaFolder } from '../../support/conda';
 import { scratchFolder } from '../../support/paths';
 import { stopperOf } from '../../support/programs';
+import { skip } from '../../support/skip';
 import { PATIENCE } from './until';
 
 const QUIET_SETTINGS = {
@@ -15,6 +18,8 @@ const QUIET_SETTINGS = {
   'extensions.ignoreRecommendations': true,
   'editor.minimap.enabled': false,
   'git.enabled': false,
+  'chat.disableAIFeatures': true,
+  'workbench.secondarySideBar.defaultVisibility': 'hidden',
   'task.autoDetect': 'off',
   'remote.autoForwardPorts': false,
   'security.workspace.trust.startupPrompt': 'never',
@@ -38,9 +43,28 @@ export interface CodeServer {
   close(): Promise<void>;
 }
 
-export async function startCodeServer(options: ServerOptions = {}): Promise<CodeServer> {
+const NO_MICROMAMBA = 'the newest code-server comes from conda-forge, and micromamba is not installed';
+const wantsNewest = process.env.LOCKSCOPE_EDITOR === 'newest';
+
+/** For the `before` hook of a suite that starts an editor. */
+export function skipWithoutEditor(context: Context): void {
+  if (wantsNewest && !condaFolder('code-server')) skip(context, NO_MICROMAMBA);
+}
+
+/** The oldest VS Code that package.json allows, or with LOCKSCOPE_EDITOR=newest conda-forge's, which needs its own Node. */
+function installed(): { node: string; entry: string } {
+  if (wantsNewest) {
+    const folder = condaFolder('code-server');
+    if (!folder) throw new Error(NO_MICROMAMBA);
+    return { node: join(folder, 'bin/node'), entry: join(folder, 'share/code-server/out/node/entry.js') };
+  }
   const installer = join(__dirname, 'install-code-server.sh');
   const entry = execFileSync('bash', [installer], { encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] }).trim();
+  return { node: process.execPath, entry };
+}
+
+export async function startCodeServer(options: ServerOptions = {}): Promise<CodeServer> {
+  const { node, entry } = installed();
   const home = scratchFolder();
   mkdirSync(join(home, 'data/User'), { recursive: true });
   writeFileSync(join(home, 'data/User/settings.json'), JSON.stringify(QUIET_SETTINGS));
@@ -52,12 +76,12 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
 
   options.extensions?.forEach((folder, i) => cpSync(folder, join(home, `extensions/${i}`), { recursive: true }));
   for (const vsix of options.packages ?? []) {
-    execFileSync(process.execPath, [entry, ...folders, '--install-extension', vsix], { env });
+    execFileSync(node, [entry, ...folders, '--install-extension', vsix], { env });
   }
 
   const flags = ['--bind-addr=127.0.0.1:0', '--disable-telemetry', '--disable-update-check', '--disable-proxy'];
   if (!options.untrusted) flags.push('--disable-workspace-trust');
-  const { url, stop } = await serve([entry, ...folders, ...flags], env);
+  const { url, stop } = await serve([node, entry, ...folders, ...flags], env);
   const browser = await launchChromium();
   const page = await browser.newPage({
     viewport: { width: 1440, height: 900 },
@@ -68,15 +92,15 @@ export async function startCodeServer(options: ServerOptions = {}): Promise<Code
 }
 
 /** code-server gives its own child process ten seconds to load, which a busy machine can miss. Then it is tried again. */
-function serve(args: string[], env: NodeJS.ProcessEnv, tries = 5): Promise<{ url: string; stop(): void }> {
-  const server = spawn(process.execPath, args, { env, detached: true });
+function serve(command: string[], env: NodeJS.ProcessEnv, tries = 5): Promise<{ url: string; stop(): void }> {
+  const server = spawn(command[0], command.slice(1), { env, detached: true });
   const stop = stopperOf(server);
 
   return new Promise((resolve, reject) => {
     let output = '';
     const failed = () => {
       stop();
-      if (tries > 1 && output.includes('timed out')) resolve(serve(args, env, tries - 1));
+      if (tries > 1 && output.includes('timed out')) resolve(serve(command, env, tries - 1));
       else reject(new Error(`code-server ended before it listened:\n${output}`));
     };
     server.on('exit', failed);
