@@ -1,4 +1,5 @@
 import type { Address } from './address';
+import type { Holder } from './holder';
 import type { DeclaredKind } from './lock';
 import type { Warning } from './warning';
 
@@ -7,6 +8,10 @@ export interface Discovery {
   declared: DeclaredLock[];
   /** What the symbol table says of the wanted addresses. */
   symbols: SymbolAt[];
+  /** The guard objects among the threads' locals, each thread's outermost first. */
+  guards?: GuardObject[];
+  /** Time ran out before every thread's guards were read. */
+  guardsIncomplete?: boolean;
   warnings: (Warning | string)[];
 }
 
@@ -16,6 +21,12 @@ export interface DeclaredLock {
   name: string;
   /** The function in which `name` holds, or its source file where two files have a static of that name. */
   scope?: string;
+  /** For a lock that is not libc's, the id of its row in `abi/libraries.json`. */
+  library?: string;
+  /** The class and member that it is, as in `Warehouse::mutex_`. */
+  member?: string;
+  /** For a wanted lock in a map: the element's key, as source text. It is the program's data, so no dump gets it. */
+  key?: string;
 }
 
 /** `address` lies `offset` bytes inside the data symbol `symbol`. */
@@ -23,4 +34,25 @@ export interface SymbolAt {
   address: Address;
   symbol: string;
   offset: number;
+}
+
+/** What one guard's bytes and its frame's place say. A guard of several locks is listed once for each. */
+export interface GuardObject {
+  /** The thread's `debuggerId`. */
+  thread: number;
+  /** The level and the pc of the frame that has it. */
+  frame: number;
+  pc: Address;
+  declaration: NonNullable<Holder['guard']>;
+  /** The lock that it points to, or else an object of the class `object`. */
+  lock: Address;
+  object?: { class: string; size: number };
+  /** Absent when the guard's class does not tell. */
+  mode?: Holder['mode'];
+  /**
+   * `holds`: it is built, and says that it owns the lock. `acquiring`: the thread is inside its constructor.
+   * `unsure`: it may not be built yet, or be destroyed already, or its flag is optimised away.
+   * `releases`: it unlocks for the length of its scope.
+   */
+  state: 'holds' | 'acquiring' | 'unsure' | 'releases';
 }

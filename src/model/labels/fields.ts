@@ -1,4 +1,5 @@
 import type { CondState, Lock, MutexState, RwlockState } from '../lock';
+import { holderPlace } from './holder';
 import { addressLabel } from './lock';
 import type { Lookup } from './lookup';
 import { counted, someOf, escapeControls } from './text';
@@ -15,6 +16,8 @@ type Rows = Record<string, string | number | boolean | null | undefined>;
 /** The decoded fields, for a view that shows the owner and the waiters by itself. */
 export function lockFields(lock: Lock, lookup: Lookup): Field[] {
   const rows: Rows = {
+    'full name': lock.label && lock.name ? lock.name : undefined,
+    ...holderRows(lock, lookup),
     ...rowsOf(lock, lookup),
     'process-shared': 'shared' in lock ? lock.shared : undefined,
     'variable in': lock.scope,
@@ -25,6 +28,18 @@ export function lockFields(lock: Lock, lookup: Lookup): Field[] {
     const text = typeof value === 'boolean' ? (value ? 'yes' : 'no') : String(value ?? 'unknown');
     return { label: escapeControls(label), value: escapeControls(text) };
   });
+}
+
+const MOST_HOLDER_ROWS = 8;
+
+/** A row for each holder of which more is known than its id. */
+function holderRows({ holders = [] }: Lock, lookup: Lookup): Rows {
+  const rows: Rows = {};
+  for (const holder of holders.slice(0, MOST_HOLDER_ROWS)) {
+    const label = `${holder.mode === 'shared' ? 'reader' : 'holder'} ${tidLabel(holder.tid, lookup)}`;
+    rows[label] ??= holderPlace(holder) ?? (holder.basis && `inferred from ${holder.basis}`);
+  }
+  return rows;
 }
 
 function rowsOf(lock: Lock, lookup: Lookup): Rows {
@@ -69,7 +84,7 @@ function condRows(cond: CondState, lookup: Lookup): Rows {
   return rows;
 }
 
-function rwlockRows(rwlock: RwlockState, lookup: Lookup): Rows {
+function rwlockRows(rwlock: RwlockState & Lock, lookup: Lookup): Rows {
   return {
     phase: rwlock.phase,
     readers: rwlock.readers,
@@ -83,6 +98,7 @@ function rwlockRows(rwlock: RwlockState, lookup: Lookup): Rows {
 /** The fields that bear on a hang and that the summary leaves out: `robust`, `bound to queue.lock`. */
 export function lockNotes(lock: Lock, lookup: Lookup): string[] {
   const notes = [
+    lock.label && lock.name && `in full ${escapeControls(lock.name)}`,
     lock.scope && `a variable in ${escapeControls(lock.scope)}`,
     'shared' in lock && lock.shared && 'process-shared',
   ];
@@ -99,12 +115,18 @@ export function lockNotes(lock: Lock, lookup: Lookup): string[] {
     const candidates = possibleReaders(lock, lookup);
     notes.push(
       lock.prefers === 'writers-nonrecursive' && 'prefers writers',
-      `an rwlock does not record its readers${candidates ? `, which could be ${candidates}` : ''}`,
+      !areReadersKnown(lock) &&
+        `an rwlock does not record its readers${candidates ? `, which could be ${candidates}` : ''}`,
     );
   }
   return notes.flatMap((note) => note || []);
 }
 
-function possibleReaders({ possibleReaders: tids }: RwlockState, lookup: Lookup): string | undefined {
-  return tids?.length ? someOf(tids, 8, (tid) => tidLabel(tid, lookup)) : undefined;
+function areReadersKnown({ holders = [], readers = Infinity }: RwlockState & Lock): boolean {
+  return holders.length >= readers;
+}
+
+function possibleReaders(rwlock: RwlockState & Lock, lookup: Lookup): string | undefined {
+  const tids = rwlock.possibleReaders;
+  return tids?.length && !areReadersKnown(rwlock) ? someOf(tids, 8, (tid) => tidLabel(tid, lookup)) : undefined;
 }

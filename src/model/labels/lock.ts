@@ -1,8 +1,12 @@
 import type { Address } from '../address';
+import type { Holder } from '../holder';
 import { ownerOf, type Lock, type LockKind, type LockState, type MutexState } from '../lock';
+import { holdersLabel } from './holder';
 import type { Lookup } from './lookup';
 import { counted, escapeControls } from './text';
 import { tidLabel } from './thread';
+
+export * from './holder';
 
 const KIND_NAMES: Record<LockKind, string> = {
   mutex: 'mutex',
@@ -17,14 +21,20 @@ const KIND_NAMES: Record<LockKind, string> = {
 };
 
 /** `condvar`, `recursive mutex`, `FILE lock`. A dump from a later release may hold kinds that are not listed here. */
-export function kindLabel(lock: LockState): string {
+export function kindLabel(lock: LockState & Pick<Lock, 'library'>): string {
+  if (lock.library) return escapeControls(lock.library);
   if (lock.kind === 'libc' && lock.role) return `${escapeControls(lock.role)} lock`;
   if (lock.kind === 'mutex' && lock.type && lock.type !== 'normal') return `${escapeControls(lock.type)} mutex`;
   return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : escapeControls(lock.kind);
 }
 
-/** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
+/** `accounts[1].lock`, or `Warehouse::mutex_ #2` where the name is long or does not tell the lock from others. */
 export function lockLabel(lock: Lock): string {
+  return lock.label ? escapeControls(lock.label) : fullLockName(lock);
+}
+
+/** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
+export function fullLockName(lock: Lock): string {
   if (lock.name) return escapeControls(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
   return lock.kind === 'libc' && lock.role ? `${kindLabel(lock)} ${lock.address}` : lock.address;
 }
@@ -49,10 +59,10 @@ export function lockSummary(lock: Lock, lookup: Pick<Lookup, 'thread'>): string 
 }
 
 /** The summary without the waiters. */
-export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): string {
-  if (lock.state === null || lock.state === 'unknown') return 'state unknown';
-  const owner = ownerOf(lock);
-  const byOwner = owner === null ? ', owner not recorded' : ` by ${tidLabel(owner, lookup)}`;
+export function stateSummary(lock: LockState & { holders?: Holder[] }, lookup: Pick<Lookup, 'thread'>): string {
+  const byHolders = byWhom(lock, lookup);
+  if (lock.state === null || lock.state === 'unknown') return byHolders ? `held${byHolders}` : 'state unknown';
+  const byOwner = byHolders ?? ', owner not recorded';
   switch (lock.kind) {
     case 'mutex':
       if (lock.state === 'locked') return lockedMutex(lock, byOwner);
@@ -63,6 +73,7 @@ export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): s
       break;
     case 'rwlock':
       if (lock.state === 'write-locked') return `write-locked${byOwner}`;
+      if (lock.state === 'read-locked' && byHolders) return `read-locked${byHolders}`;
       if (lock.state === 'read-locked' && lock.readers) return `read-locked by ${counted(lock.readers, 'reader')}`;
       return escapeControls(lock.state);
     case 'semaphore':
@@ -73,6 +84,7 @@ export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): s
       break;
     case 'once':
       if (lock.state === 'new') return 'not run yet';
+      if (lock.state === 'running' && byHolders) return `being run${byHolders}`;
       break;
     case 'spinlock':
     case 'libc':
@@ -83,6 +95,15 @@ export function stateSummary(lock: LockState, lookup: Pick<Lookup, 'thread'>): s
       lock satisfies never;
   }
   return escapeControls(lock.state).replaceAll('-', ' ');
+}
+
+/** ` by "pay" (4101)`, or `, probably by "pay" (4101)` where that is inferred. */
+function byWhom(lock: LockState & { holders?: Holder[] }, lookup: Pick<Lookup, 'thread'>): string | undefined {
+  const [owner, holders = []] = [ownerOf(lock), lock.holders];
+  if (owner !== null) return ` by ${tidLabel(owner, lookup)}`;
+  if (holders.length === 0) return undefined;
+  const by = holders.some(({ evidence }) => evidence === 'inferred') ? ', probably by' : ' by';
+  return `${by} ${holdersLabel(holders, lookup, lock.kind === 'rwlock' ? lock.readers : 0)}`;
 }
 
 function lockedMutex(mutex: MutexState, byOwner: string): string {
@@ -107,7 +128,7 @@ const FREE_STATES = new Set([
 
 export function groupOf(lock: Lock): LockGroup {
   if (waiterCount(lock) > 0) return 'contended';
-  return FREE_STATES.has(lock.state) ? 'free' : 'held';
+  return FREE_STATES.has(lock.state) && !lock.holders?.length ? 'free' : 'held';
 }
 
 /** Each group keeps the order of `locks`. */
