@@ -1,26 +1,46 @@
 import { analyse } from '../analysis/analyse';
-import { agentSource, type AgentChannel } from '../sources/protocol';
 import { collect } from '../inspect/collect';
+import type { Capture } from '../model/capture';
+import { explanationsOf } from '../model/labels';
 import { isCertainHang } from '../model/snapshot';
+import { agentSource, type AgentChannel } from '../sources/protocol';
+import type { CaptureSource } from '../sources/source';
 
-/** gdb's number for the thread to show after a pause: one that hangs, or else one that is in the user's own code. */
+/** Discovery is what takes long. It changes the verdict only by finding guards, which hold locks that record no owner. */
+function needsGuards(capture: Capture): boolean {
+  const { findings, edges = [] } = analyse(capture);
+  return !findings.some(isCertainHang) && edges.some((edge) => edge.needs === 'all' && !edge.complete);
+}
+
+function captureVerdict(channel: AgentChannel): Promise<Capture> {
+  const agent = agentSource(channel);
+  let discovers = false;
+  const source: CaptureSource = {
+    ...agent,
+    discover: async (request) => (discovers ? agent.discover(request) : { declared: [], symbols: [], warnings: [] }),
+  };
+  return collect(source, { onVerdict: (early) => (discovers = needsGuards(early)) });
+}
+
+/**
+ * gdb's number for the thread to show after a pause: the root of the leading explanation, or else one that is in the
+ * user's own code.
+ */
 export async function threadToShow(channel: AgentChannel, stopped: number): Promise<number> {
-  // The verdict needs no names, and discovery is what takes long.
-  const source = { ...agentSource(channel), discover: async () => ({ declared: [], symbols: [], warnings: [] }) };
-  const capture = await collect(source);
-  const { findings, threads } = analyse(capture);
+  const capture = await captureVerdict(channel);
+  const snapshot = analyse(capture);
   const numbers = new Map(capture.threads.map(({ tid, debuggerId }) => [tid, debuggerId]));
   const withSource = new Set(
-    threads.filter(({ frames, site }) => site !== null && frames[site]?.path).map(({ tid }) => tid),
+    snapshot.threads.filter(({ frames, site }) => site !== null && frames[site]?.path).map(({ tid }) => tid),
   );
-  const hanging = findings
-    .filter((each) => isCertainHang(each) || each.kind === 'timed-cycle')
-    .flatMap((f) => f.threads);
+  // The root may be gone, or in another process.
+  const [leading] = explanationsOf(snapshot);
+  const involved = [...(leading?.threads ?? []), ...(leading?.behind ?? [])].filter((tid) => numbers.has(tid));
   const byPreference = [
-    ...hanging,
+    ...involved,
     ...[...numbers.keys()].filter((tid) => numbers.get(tid) === stopped),
     ...withSource,
   ];
-  const tid = byPreference.find((each) => withSource.has(each)) ?? hanging[0];
+  const tid = byPreference.find((each) => withSource.has(each)) ?? involved[0];
   return (tid !== undefined && numbers.get(tid)) || stopped;
 }

@@ -45,7 +45,7 @@ class GdbProcess implements IGDBProcessManager {
     });
     const banner = /^GNU gdb.*/m.exec(stdout)?.[0] ?? '';
     const version = parseGdbVersionOutput(banner);
-    if (!version) throw new LockscopeError(`${this.path} is not gdb. Name one with --gdb.`);
+    if (!version) throw new LockscopeError(`${this.path} is not gdb. Name one with --gdb.`, { code: 'not-gdb' });
     const old = tooOld(this.path, banner);
     if (old) throw old;
     return version;
@@ -103,7 +103,7 @@ export class Gdb extends GDBBackend {
     let timer: NodeJS.Timeout | undefined;
     const hung = new Promise<LockscopeError>((resolve) => {
       const message = `${path} did not answer for ${START_SECONDS} s. Mend that, or name another with --gdb.`;
-      timer = setTimeout(() => resolve(new LockscopeError(message)), START_SECONDS * 1000);
+      timer = setTimeout(() => resolve(new LockscopeError(message, { code: 'gdb-timeout' })), START_SECONDS * 1000);
     });
     const failure = await Promise.race([this.spawn({}), this.ended, hung]).finally(() => clearTimeout(timer));
     if (failure) throw failure;

@@ -84,7 +84,7 @@ export abstract class InspectingSession extends GDBDebugSession {
     return this.answer(response, async () => {
       const command = context === 'repl' ? /^\s*(?:>|-exec )(.*)$/s.exec(expression)?.[1] : undefined;
       if (command !== undefined) await this.runUsersCommand(command, frameId);
-      else if (context === 'repl' && this.isRunning && this.terminal) this.terminal.type(expression);
+      else if (context === 'repl' && this.isRunning && this.terminal) this.terminal.typeLine(expression);
       else {
         const { value, ...rest } = await this.stopped().evaluate(expression, this.frameOf(frameId));
         return { ...rest, result: value };
@@ -98,20 +98,23 @@ export abstract class InspectingSession extends GDBDebugSession {
     if (
       /^\s*(comm(a|an|and|ands)?|define|document|if|while)\b|^\s*(py|python|pi|python-interactive)\s*$/.test(command)
     ) {
-      throw new LockscopeError('A command of several lines cannot be typed here. Put it in a file, and source that.');
+      throw new LockscopeError('A command of several lines cannot be typed here. Put it in a file, and source that.', {
+        code: 'multi-line-command',
+      });
     }
     const options = frameId === undefined || this.isRunning ? '' : inFrame(this.frameOf(frameId));
     return this.showingOutput(() => this.gdb.console(command, options));
   }
 
   private stopped(): Variables {
-    if (!this.variables || this.isRunning) throw new LockscopeError('The program is running.');
+    if (!this.variables || this.isRunning)
+      throw new LockscopeError('The program is running.', { code: 'program-running' });
     return this.variables;
   }
 
   private frameOf(frameId: number | undefined): FrameReference {
     const frame = frameId === undefined ? undefined : this.frameHandles.get(frameId);
-    if (!frame) throw new LockscopeError('Select a frame in Call Stack first.');
+    if (!frame) throw new LockscopeError('Select a frame in Call Stack first.', { code: 'no-frame' });
     return frame;
   }
 }

@@ -6,20 +6,22 @@ import { AGENT_REQUEST, FOCUS_REQUEST, SOCKET_REQUEST } from '../sources/dap/lin
 import { offerAgentSocket } from '../sources/dap/agent-socket';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
-import { checkShapes, inLaunchWords, type Configuration } from './configuration';
+import type { Warning } from '../model/warning';
+import { checkShapes, inLaunchTerms, type Configuration } from './configuration';
 import { attaching, launching, prepare, runSetupCommands, type Start } from './start';
 import { StoppingSession, type MiRecord } from './stops';
-import type { Terminal } from './terminal';
+import type { RunInTerminal, Terminal } from './terminal';
 import { Variables } from './variables';
 
 /** The last value of cdt-gdb-adapter's `ConfiguringState`, which it does not export. */
 const CONFIGURED = 4;
 const LAST_PAUSE_MS = 3000;
+const TERMINAL_MS = 60_000;
 
 /** The adapter itself, which starts and ends a session. */
 export class LockscopeSession extends StoppingSession {
   private started: Start | undefined;
-  private warnings: string[] = [];
+  private warnings: Warning[] = [];
 
   protected get terminal(): Terminal | undefined {
     return this.started?.terminal;
@@ -105,16 +107,31 @@ export class LockscopeSession extends StoppingSession {
       this.listenToGdb();
       this.channel = await prepare(start, configuration);
       await this.showingOutput(() => runSetupCommands(this.gdb, configuration));
-      this.warnings = (await start.connect(this.channel)).map(inLaunchWords);
+      const warnings = await start.connect(this.channel, this.terminalRunner());
+      this.warnings = warnings.map((warning) => ({ ...warning, message: inLaunchTerms(warning) }));
       this.isRemote = start.kind === 'remote';
     } catch (error) {
       await this.end();
-      throw new LockscopeError(inLaunchWords(messageOf(error)));
+      throw error instanceof LockscopeError ? new LockscopeError(inLaunchTerms(error), { code: error.code }) : error;
     }
-    for (const warning of this.warnings) this.sendEvent(new OutputEvent(`${warning}\n`, 'console'));
+    for (const warning of this.warnings) this.sendEvent(new OutputEvent(`${warning.message}\n`, 'console'));
     this.terminal?.listen((text) => this.sendEvent(new OutputEvent(text, 'stdout')));
-    void this.gdb.ended.then((reason) => this.ending ?? this.giveUp(inLaunchWords(reason.message)));
+    void this.gdb.ended.then((reason) => this.ending ?? this.giveUp(inLaunchTerms(reason)));
     this.sendInitializedEvent();
+  }
+
+  private terminalRunner(): RunInTerminal | undefined {
+    const { console = 'internalConsole', program = '' } = this.configuration;
+    if (console === 'internalConsole' || !this.supportsRunInTerminalRequest) return undefined;
+    const kind = console === 'externalTerminal' ? 'external' : 'integrated';
+    const request = { kind, title: basename(program), cwd: '', env: { ELECTRON_RUN_AS_NODE: '1' } } as const;
+    return (args) =>
+      new Promise((resolve, reject) =>
+        this.runInTerminalRequest({ ...request, args }, TERMINAL_MS, ({ success, message }) => {
+          if (success) resolve();
+          else reject(new LockscopeError(`The terminal did not open: ${message}`, { code: 'no-terminal' }));
+        }),
+      );
   }
 
   private listenToGdb(): void {

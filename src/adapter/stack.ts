@@ -4,7 +4,7 @@ import { basename, isAbsolute } from 'node:path';
 import { isRuntime } from '../model/user-code';
 import type { Gdb } from './gdb';
 
-interface MiFrame {
+export interface MiFrame {
   level: string;
   addr?: string;
   func?: string;
@@ -17,19 +17,29 @@ interface MiFrame {
 /** For a request that sets no bound, as a runaway recursion has no useful end. */
 const MOST_FRAMES = 1000;
 
+/** The frame's source file, if it is on this machine. */
+export function sourceOf({ fullname = '' }: MiFrame): string | undefined {
+  return isAbsolute(fullname) && existsSync(fullname) ? fullname : undefined;
+}
+
+export function isUsersFrame(frame: MiFrame): boolean {
+  const path = sourceOf(frame);
+  return path !== undefined && !isRuntime({ pc: '0x0', file: frame.file, path });
+}
+
 /** VS Code opens the first frame that has a source and is not subtle. So that is the user's own. */
 function describe(frame: MiFrame, id: number): DebugProtocol.StackFrame {
-  const { fullname = '', addr, from } = frame;
-  const readable = isAbsolute(fullname) && existsSync(fullname);
+  const { addr, from } = frame;
+  const path = sourceOf(frame);
   const name = frame.func && frame.func !== '??' ? frame.func : (addr ?? '??');
   return {
     id,
     name: from ? `${name} (${basename(from)})` : name,
-    source: readable ? { name: basename(fullname), path: fullname } : undefined,
-    line: readable ? Number(frame.line ?? 0) : 0,
-    column: readable ? 1 : 0,
+    source: path ? { name: basename(path), path } : undefined,
+    line: path ? Number(frame.line ?? 0) : 0,
+    column: path ? 1 : 0,
     instructionPointerReference: addr,
-    presentationHint: readable && !isRuntime({ pc: '0x0', file: frame.file, path: fullname }) ? 'normal' : 'subtle',
+    presentationHint: isUsersFrame(frame) ? 'normal' : 'subtle',
   };
 }
 

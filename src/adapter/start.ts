@@ -1,26 +1,27 @@
 // Takes a new gdb to the point where breakpoints can be set.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { AGENT_FILE, type AgentChannel } from '../sources/protocol';
-import { askBridge, loadBridge } from '../sources/dap/bridge';
+import { AGENT_FILE, askAgent, type AgentChannel } from '../sources/protocol';
+import { loadBridge } from '../sources/dap/bridge';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
 import { elfFile } from '../linux/elf/headers';
 import { layOutFiles } from '../sources/gdb/files/links';
 import { openTarget } from '../sources/gdb/open';
 import type { ProcessFacts } from '../model/capture';
-import { LockscopeError, messageOf } from '../model/errors';
-import { targetOf, type AttachConfiguration, type CommonConfiguration } from './configuration';
+import { messageOf } from '../model/errors';
+import type { Warning } from '../model/warning';
+import { badAttribute, targetOf, type AttachConfiguration, type CommonConfiguration } from './configuration';
 import type { LaunchConfiguration } from './configuration';
 import { adapterEnvironment, Gdb, miString } from './gdb';
-import { Terminal } from './terminal';
+import { Terminal, type RunInTerminal } from './terminal';
 
 /** What is known of a program before gdb runs, and how gdb then gets at it. */
 export interface Start {
   kind: 'launch' | 'process' | 'core' | 'remote';
   gdb: Gdb;
   terminal?: Terminal;
-  /** Resolves to warnings. */
-  connect(channel: AgentChannel): Promise<string[]>;
+  /** `runInTerminal` is absent when the program is to use the Debug Console. */
+  connect(channel: AgentChannel, runInTerminal?: RunInTerminal): Promise<Warning[]>;
   /** Adds what gdb cannot know. */
   correct?(facts: ProcessFacts): void;
   /** For after gdb has ended. */
@@ -55,24 +56,27 @@ export async function prepare({ gdb }: Start, configuration: CommonConfiguration
 export async function runSetupCommands(gdb: Gdb, { setupCommands = [] }: CommonConfiguration): Promise<void> {
   for (const command of setupCommands) {
     await gdb.console(command).catch((error) => {
-      throw new LockscopeError(`"${command}" in "setupCommands" failed: ${messageOf(error)}`);
+      throw badAttribute('setupCommands', `"${command}" in "setupCommands" failed: ${messageOf(error)}`);
     });
   }
 }
 
 function checkProgram(program: string): void {
   if (!existsSync(program)) {
-    throw new LockscopeError(`${program} does not exist. Build it, or correct "program" in launch.json.`);
+    throw badAttribute('program', `${program} does not exist. Build it, or correct "program" in launch.json.`);
   }
   const elf = elfFile(program);
-  if (!elf) throw new LockscopeError(`${program} is not a compiled program. Correct "program" in launch.json.`);
+  if (!elf) throw badAttribute('program', `${program} is not a compiled program. Correct "program" in launch.json.`);
   if (isForeign(elf.machine)) {
-    throw new LockscopeError(`${program} is built for another CPU. Run it under gdbserver, and attach with "remote".`);
+    throw badAttribute(
+      'program',
+      `${program} is built for another CPU. Run it under gdbserver, and attach with "remote".`,
+    );
   }
   try {
     accessSync(program, constants.X_OK);
   } catch {
-    throw new LockscopeError(`${program} may not be run. Allow it with chmod +x.`);
+    throw badAttribute('program', `${program} may not be run. Allow it with chmod +x.`);
   }
 }
 
@@ -86,18 +90,19 @@ function environmentCommands(changes: LaunchConfiguration['env']): string[] {
 }
 
 export function launching(configuration: LaunchConfiguration): Start {
-  if (!configuration.program) throw new LockscopeError('Say what to run: give "program" in launch.json.');
+  if (!configuration.program) throw badAttribute('program', 'Say what to run: give "program" in launch.json.');
   const program = resolve(configuration.cwd ?? '', configuration.program);
   const cwd = resolve(configuration.cwd ?? dirname(program));
   checkProgram(program);
-  if (!existsSync(`${cwd}/.`)) throw new LockscopeError(`${cwd} is not a folder. Correct "cwd" in launch.json.`);
+  if (!existsSync(`${cwd}/.`)) throw badAttribute('cwd', `${cwd} is not a folder. Correct "cwd" in launch.json.`);
   const terminal = new Terminal();
   const gdb = new Gdb(configuration.gdbPath ?? chooseGdb(undefined), [terminal.descriptor]);
   const words = (configuration.args ?? []).map((word) => `'${word.replaceAll("'", `'\\''`)}'`);
-  const connect = async (channel: AgentChannel): Promise<string[]> => {
-    await askBridge(channel, 'open_terminal', { descriptor: 3 });
-    await askBridge(channel, 'load_program', { program });
-    const commands = [`set cwd ${cwd}`, `set args ${words.join(' ')}`, ...environmentCommands(configuration.env)];
+  const connect = async (channel: AgentChannel, runInTerminal?: RunInTerminal): Promise<Warning[]> => {
+    await askAgent(channel, 'load_program', { program });
+    await terminal.open(channel, runInTerminal);
+    const env = { ...(terminal.type && { TERM: terminal.type }), ...configuration.env };
+    const commands = [`set cwd ${cwd}`, `set args ${words.join(' ')}`, ...environmentCommands(env)];
     for (const command of commands) await gdb.console(command);
     return [];
   };
@@ -115,12 +120,15 @@ export function attaching(configuration: AttachConfiguration): Start {
     kind: 'pid' in where ? 'process' : 'core' in where ? 'core' : 'remote',
     gdb: new Gdb(configuration.gdbPath ?? chooseGdb(target.plan.machine)),
     async connect(channel) {
-      await askBridge(channel, 'load_program', { sysroot: files.sysroot, program, foreign });
+      await askAgent(channel, 'load_program', { sysroot: files.sysroot, program, foreign });
       const request = { ...target.request(files), foreign };
-      const warnings = await askBridge<string[]>(channel, 'connect', request, target.refusal);
+      const warnings = await askAgent(channel, 'connect', request, target.refusal);
       connected = true;
       // Here a program that has not started yet is simply continued.
-      return [...files.warnings, ...warnings.filter((warning) => !warning.includes('--continue'))];
+      return [
+        ...files.warnings.map((each) => (typeof each === 'string' ? { code: 'files', message: each } : each)),
+        ...warnings.filter(({ code }) => code !== 'not-started'),
+      ];
     },
     correct: (facts) => target.correct?.(Object.assign(facts, { declared: [], symbols: [], memory: [] })),
     async cleanUp() {

@@ -7,26 +7,54 @@ import { LockscopeError } from '../model/errors';
 import type { Configuration } from './configuration';
 import { threadToShow } from './focus-thread';
 import { InspectingSession } from './inspection';
+import { OwnCodeStep, type StepCommand } from './own-code-step';
 
 export type MiRecord = Partial<Record<string, string>>;
 
 /** The part of the adapter that tells the editor why and where the program has stopped. */
 export abstract class StoppingSession extends InspectingSession {
   protected configuration: Configuration = {};
-  protected channel: AgentChannel = () => Promise.reject(new LockscopeError('gdb has not started yet.'));
+  protected channel: AgentChannel = () =>
+    Promise.reject(new LockscopeError('gdb has not started yet.', { code: 'gdb-not-started' }));
   /** Present once the session is being ended. */
   protected ending: Promise<void> | undefined;
   private pauseAsked = false;
   /** Counts stops and resumptions, so that a stop that is over is not announced. */
   private moves = 0;
   private lastStop: DebugProtocol.StoppedEvent['body'] | undefined;
+  private step: OwnCodeStep | undefined;
 
   protected override async pauseRequest(response: DebugProtocol.PauseResponse): Promise<void> {
-    if (this.isRunning) {
+    if (this.isRunning || this.step) {
       this.pauseAsked = true;
       this.gdb.pause();
     }
     this.sendResponse(response);
+  }
+
+  protected override async stepInRequest(
+    response: DebugProtocol.StepInResponse,
+    args: DebugProtocol.StepInArguments,
+  ): Promise<void> {
+    await this.stepping('-exec-step', args, response, () => super.stepInRequest(response, args));
+  }
+
+  protected override async nextRequest(
+    response: DebugProtocol.NextResponse,
+    args: DebugProtocol.NextArguments,
+  ): Promise<void> {
+    await this.stepping('-exec-next', args, response, () => super.nextRequest(response, args));
+  }
+
+  protected override async stepOutRequest(
+    response: DebugProtocol.StepOutResponse,
+    args: DebugProtocol.StepOutArguments,
+  ): Promise<void> {
+    await this.stepping('-exec-finish', args, response, () => super.stepOutRequest(response, args));
+  }
+
+  protected override sendContinuedEvent(threadId: number, allThreadsContinued?: boolean): void {
+    if (!this.step?.isProlonged) super.sendContinuedEvent(threadId, allThreadsContinued);
   }
 
   protected override handleGDBAsync(kind: string, record: MiRecord): void {
@@ -37,12 +65,44 @@ export abstract class StoppingSession extends InspectingSession {
   }
 
   protected override handleGDBStopped(record: MiRecord): void {
+    if (this.step?.threadId === Number(record['thread-id'])) void this.carryOn(this.step, record);
+    else this.reportStop(record);
+  }
+
+  private async stepping(
+    command: StepCommand,
+    { threadId, granularity }: DebugProtocol.NextArguments,
+    response: DebugProtocol.Response,
+    take: () => Promise<void>,
+  ): Promise<void> {
+    const staysInOwnCode = this.configuration.justMyCode !== false && granularity !== 'instruction';
+    this.step = staysInOwnCode ? new OwnCodeStep(this.gdb, threadId, command) : undefined;
+    await this.step?.begin();
+    await take();
+    if (!response.success) this.step = undefined;
+  }
+
+  private async carryOn(step: OwnCodeStep, record: MiRecord): Promise<void> {
+    try {
+      const command = await step.goOn(record.reason ?? '');
+      // A local program has its signal pending, and stops as soon as it goes on.
+      const isInterrupted = this.ending !== undefined || (this.pauseAsked && this.gdb.localPid === undefined);
+      if (command && !isInterrupted) return void (await this.gdb.sendCommand(command));
+    } catch {
+      // The step ends where it is.
+    }
+    this.reportStop(record);
+  }
+
+  private reportStop(record: MiRecord): void {
     const { reason = '', 'signal-name': signal } = record;
     const threadId = Number(record['thread-id']);
+    const isCtrlC = signal === 'SIGINT' && this.terminal?.isInteractive;
+    this.step = undefined;
     this.variables?.clear();
     const logMessage = this.logPointMessages[record.bkptno ?? ''];
     if (logMessage) void this.log(logMessage);
-    else if (signal && (signal === 'SIGSTOP' || (this.pauseAsked && /^(SIGINT|0)$/.test(signal)))) {
+    else if (signal && (signal === 'SIGSTOP' || isCtrlC || (this.pauseAsked && /^(SIGINT|0)$/.test(signal)))) {
       void this.announcePause('pause', threadId);
     } else if (signal) {
       this.announce({ reason: 'exception', threadId, text: `${signal}, ${record['signal-meaning']}` });
@@ -94,9 +154,9 @@ export abstract class StoppingSession extends InspectingSession {
     this.gdb.localPid = undefined;
     this.waitPausedDone();
     if (this.ending) return;
-    await this.terminal?.drained();
     const status = signal ? 128 + (constants.signals[signal as NodeJS.Signals] ?? 0) : parseInt(octal, 8);
     const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
+    await this.terminal?.close(`\r\nThe program ${how}.\r\n`);
     this.sendEvent(new OutputEvent(`The program ${how}.\n`, 'console'));
     this.sendEvent(new ExitedEvent(status));
     this.sendEvent(new TerminatedEvent());

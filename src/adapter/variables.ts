@@ -16,6 +16,9 @@ interface Varobj {
   displayhint?: string;
 }
 
+/** A function of bridge/values.py. */
+type Visualizer = 'with_children' | 'as_line' | 'as_elements';
+
 interface Container {
   frame: FrameReference;
   /** Absent for the frame's own variables. */
@@ -27,7 +30,7 @@ interface Container {
 /** Clear of cdt-gdb-adapter's references, which stand for registers. */
 const FIRST_REFERENCE = 1_000_000;
 /** A pretty-printer of a container that is not initialised yet may never end. */
-const MOST_PRINTED_CHILDREN = 1000;
+const MOST_PRINTED_CHILDREN = 2000;
 const VISUALIZERS = "__import__('lockscope.bridge.values').bridge.values";
 
 export function inFrame({ threadId, frameId }: FrameReference): string {
@@ -68,7 +71,8 @@ export class Variables {
     const container = this.containers.get(variablesReference);
     if (!container) return [];
     const { frame, parent, members } = container;
-    const varobjs = parent ? await this.childrenOf(parent, start, count) : await this.localsOf(frame);
+    const listed = parent ? await this.childrenOf(parent, start, count) : await this.localsOf(frame);
+    const varobjs = parent?.displayhint === 'map' ? await this.entriesOf(listed) : listed;
     const variables = [];
     for (const varobj of varobjs) {
       const { exp = '' } = varobj;
@@ -82,7 +86,7 @@ export class Variables {
   async assign({ variablesReference, name, value }: DebugProtocol.SetVariableArguments): Promise<string> {
     const container = this.containers.get(variablesReference);
     const varobj = container?.members.get(name);
-    if (!container || !varobj) throw new LockscopeError(`${name} is no longer in scope.`);
+    if (!container || !varobj) throw new LockscopeError(`${name} is no longer in scope.`, { code: 'variable-gone' });
     const command = `-var-assign ${inFrame(container.frame)} ${miString(varobj.name)} ${miString(value)}`;
     return (await this.gdb.sendCommand<{ value: string }>(command)).value;
   }
@@ -122,17 +126,46 @@ export class Variables {
     return (await Promise.all(children.map((child) => (isAccessLevel(child) ? this.childrenOf(child) : child)))).flat();
   }
 
-  private visualize({ name }: Varobj, how: 'with_children' | 'as_line'): Promise<unknown> {
-    return this.gdb.sendCommand(`-var-set-visualizer ${miString(name)} ${miString(`${VISUALIZERS}.${how}`)}`);
+  /** A map's printer gives keys and values in turn. A value is named by its key, where one line says all of that. */
+  private async entriesOf(children: Varobj[]): Promise<Varobj[]> {
+    const entries: Varobj[] = [];
+    const seen = new Map<string, number>();
+    for (let index = 0; index + 1 < children.length; index += 2) {
+      const [key, value] = children.slice(index, index + 2) as [Varobj, Varobj];
+      const line = await this.lineOf(key);
+      if (line.expandable && !isPointer(key)) {
+        entries.push({ ...key, exp: `[${index / 2}].first` }, { ...value, exp: `[${index / 2}].second` });
+        continue;
+      }
+      // A multimap repeats its keys, and the editor sets a variable by its name.
+      const count = (seen.get(line.value) ?? 0) + 1;
+      seen.set(line.value, count);
+      entries.push({ ...value, exp: `[${line.value}]${count > 1 ? ` #${count}` : ''}` });
+    }
+    return entries;
   }
 
-  /** For a value that has children, gdb would show `{...}` in place of the printer's line. */
-  private async lineOf(varobj: Varobj): Promise<{ value: string; expandable: boolean }> {
-    await this.visualize(varobj, 'as_line');
-    const { value } = await this.gdb.sendCommand<{ value: string }>(
-      `-var-evaluate-expression ${miString(varobj.name)}`,
+  private visualize({ name }: Varobj, how: Visualizer | null): Promise<unknown> {
+    return this.gdb.sendCommand(
+      `-var-set-visualizer ${miString(name)} ${how ? miString(`${VISUALIZERS}.${how}`) : 'None'}`,
     );
-    return { value: value.slice(1), expandable: value.startsWith('+') };
+  }
+
+  private async textOf(varobj: Varobj, how: Visualizer): Promise<string> {
+    await this.visualize(varobj, how);
+    return (await this.gdb.sendCommand<{ value: string }>(`-var-evaluate-expression ${miString(varobj.name)}`)).value;
+  }
+
+  /** gdb would show an array as its length, and `{...}` in place of the line of a printer that has children. */
+  private async lineOf(varobj: Varobj): Promise<{ value: string; expandable: boolean }> {
+    const plain = { value: varobj.value ?? '', expandable: Number(varobj.numchild) > 0 };
+    if (isArray(varobj)) {
+      const elements = await this.textOf(varobj, 'as_elements').catch(() => '');
+      await this.visualize(varobj, null);
+      return { ...plain, value: elements || plain.value };
+    }
+    const line = varobj.dynamic ? await this.textOf(varobj, 'as_line').catch(() => undefined) : undefined;
+    return line === undefined ? plain : { value: line.slice(1), expandable: line.startsWith('+') };
   }
 
   private async describe(
@@ -141,8 +174,7 @@ export class Variables {
     frame: FrameReference,
     path: string | undefined,
   ): Promise<DebugProtocol.Variable> {
-    const plain = { value: varobj.value ?? '', expandable: Number(varobj.numchild) > 0 };
-    const { value, expandable } = varobj.dynamic ? await this.lineOf(varobj).catch(() => plain) : plain;
+    const { value, expandable } = await this.lineOf(varobj);
     const parent = { ...varobj, path };
     return {
       name,
@@ -150,10 +182,14 @@ export class Variables {
       type: varobj.type,
       evaluateName: path,
       memoryReference: isPointer(varobj) ? /^0x[0-9a-f]+/.exec(value)?.[0] : undefined,
-      indexedVariables: !varobj.dynamic && /^\[\d+\]$/.test(value) ? Number(varobj.numchild) : undefined,
+      indexedVariables: isArray(varobj) ? Number(varobj.numchild) : undefined,
       variablesReference: expandable ? this.referenceTo(frame, parent) : 0,
     };
   }
+}
+
+function isArray({ value = '', dynamic }: Varobj): boolean {
+  return !dynamic && /^\[\d+\]$/.test(value);
 }
 
 function isPointer({ type = '', value = '', dynamic }: Varobj): boolean {

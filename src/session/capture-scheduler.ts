@@ -56,7 +56,9 @@ export class CaptureScheduler {
   /** Drops all work on the present stop, so that a late answer cannot pass for that of a newer one. */
   leaveStop(): void {
     clearTimeout(this.timer);
-    this.attempt?.controller.abort(new LockscopeError('The program went on before the capture had finished.'));
+    this.attempt?.controller.abort(
+      new LockscopeError('The program went on before the capture had finished.', { code: 'program-went-on' }),
+    );
     this.attempt = this.stop = undefined;
     this.earlier = this.latest;
   }
@@ -73,7 +75,7 @@ export class CaptureScheduler {
   async capture({ again = false, signal }: { again?: boolean; signal?: AbortSignal } = {}): Promise<Snapshot> {
     signal?.throwIfAborted();
     const stop = this.stop;
-    if (!stop) throw new LockscopeError('The program is running. Pause it first.');
+    if (!stop) throw new LockscopeError('The program is running. Pause it first.', { code: 'program-running' });
     if (again) this.attempt?.controller.abort();
     const attempt = again || !this.attempt ? this.begin() : this.attempt;
     const cancel = (): void => attempt.controller.abort(signal?.reason);

@@ -149,7 +149,11 @@ export class Debuggee {
   /** Lists the lock that the expression leads to, under that name, in this and later snapshots. */
   async pin(expression: string): Promise<void> {
     const lock = await this.control.whileStopped(() => this.find(expression));
-    if (!lock) throw new LockscopeError(`${expression} is neither a lock nor a pointer to one in the focused frame.`);
+    if (!lock)
+      throw new LockscopeError(`${expression} is neither a lock nor a pointer to one in the focused frame.`, {
+        code: 'not-a-lock',
+        expression,
+      });
     this.watchedLocks.pin(expression, lock);
     this.captures.refresh();
   }
@@ -201,8 +205,15 @@ export class Debuggee {
     try {
       return await unlessAborted(this.host.request(command, DapTracker.own(args)), overdue);
     } catch (error) {
-      if (overdue.aborted) throw new LockscopeError(`The debugger has not answered for ${seconds} s. Try again.`);
-      throw new LockscopeError(`The debugger refused a request (${command}): ${messageOf(error)}`);
+      if (overdue.aborted)
+        throw new LockscopeError(`The debugger has not answered for ${seconds} s. Try again.`, {
+          code: 'adapter-timeout',
+          command,
+        });
+      throw new LockscopeError(`The debugger refused a request (${command}): ${messageOf(error)}`, {
+        code: 'adapter-refused',
+        command,
+      });
     }
   };
 

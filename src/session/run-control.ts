@@ -34,7 +34,9 @@ export class RunControl {
 
   ended(): void {
     this.stop = undefined;
-    this.waiter?.reject(new LockscopeError('The debug session ended before the program could be paused.'));
+    this.waiter?.reject(
+      new LockscopeError('The debug session ended before the program could be paused.', { code: 'session-ended' }),
+    );
   }
 
   async pause(): Promise<Stop> {
@@ -70,7 +72,7 @@ export class RunControl {
           .then((threadId) => (this.stop ? undefined : this.request('pause', { threadId })))
           .catch(reject);
       timers.push(
-        setTimeout(() => reject(new LockscopeError(late)), PAUSE_SECONDS * 1000),
+        setTimeout(() => reject(new LockscopeError(late, { code: 'pause-timeout' })), PAUSE_SECONDS * 1000),
         setInterval(ask, ASK_AGAIN_MS),
       );
       // A request for the threads would hang gdb 16's adapter if it came right behind Continue.

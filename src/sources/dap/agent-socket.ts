@@ -1,27 +1,17 @@
 // VS Code routes an extension's debug requests through its window, which is busy painting just after a stop.
 // So the bundled adapter also takes the agent's requests on a Unix socket, one line each way.
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { connect, createServer, type Socket } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { connect, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { messageOf } from '../../model/errors';
 import type { AgentChannel } from '../protocol';
 import { AGENT_REQUEST, SOCKET_REQUEST, type DapRequest } from './link';
+import { offerSocket } from './private-socket';
 
-/** Gives the path of a socket that only this user can reach, and that is gone once it has its one client. */
+/** Gives the socket's path. */
 export async function offerAgentSocket(channel: AgentChannel): Promise<string> {
-  const folder = mkdtempSync(join(tmpdir(), 'lockscope-'));
-  const path = join(folder, 'agent');
-  const remove = (): void => rmSync(folder, { recursive: true, force: true });
-  process.once('exit', remove);
-  const server = createServer((socket) => {
-    server.close();
-    remove();
-    void serve(socket, channel).catch(() => socket.destroy());
-  });
-  await once(server.unref().listen(path), 'listening');
+  const { path, client } = await offerSocket();
+  void client.then((socket) => serve(socket, channel).catch(() => socket.destroy()));
   return path;
 }
 

@@ -1,4 +1,4 @@
-// The way to the agent inside a gdb that a debug adapter runs. `lockscope/bridge.py` is the other end.
+// The way to the agent inside a gdb that a debug adapter runs. `src/gdb/lockscope/bridge` is the other end.
 import { readFileSync } from 'node:fs';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { LockscopeError } from '../../model/errors';
@@ -22,7 +22,10 @@ function pack(text: string): string {
 
 function unpack(result: string): string {
   const packed = /lockscope:([A-Za-z0-9+/=]+)/.exec(result)?.[1];
-  if (!packed) throw new LockscopeError(`gdb gave no answer to Lockscope's agent. It said: ${result.slice(0, 200)}`);
+  if (!packed)
+    throw new LockscopeError(`gdb gave no answer to Lockscope's agent. It said: ${result.slice(0, 200)}`, {
+      code: 'agent-silent',
+    });
   return inflateSync(Buffer.from(packed, 'base64')).toString('utf8');
 }
 
@@ -49,17 +52,4 @@ export async function loadBridge(gdb: GdbAccess, agentFile: string): Promise<Age
     last = answer.catch(() => undefined);
     return answer;
   };
-}
-
-/** Asks for one of the operations that `bridge.py` adds to the agent's. `refusal` explains an error of gdb's own. */
-export async function askBridge<Reply = void>(
-  channel: AgentChannel,
-  operation: string,
-  request: object,
-  refusal = (message: string): Error => new LockscopeError(`gdb refused: ${message}.`),
-): Promise<Reply> {
-  const answer = JSON.parse(await channel(JSON.stringify({ operation, ...request }))) as
-    { result: Reply } | { error: string } | { refusal: string };
-  if ('result' in answer) return answer.result;
-  throw 'error' in answer ? new LockscopeError(answer.error) : refusal(answer.refusal);
 }

@@ -1,7 +1,6 @@
 import type { MemoryRange } from '../../model/capture';
-import { agentSource, type AgentChannel, type Located } from '../protocol';
+import { agentSource, askAgent, type AgentChannel, type Located } from '../protocol';
 import type { CaptureSource } from '../source';
-import { askBridge } from './bridge';
 import type { FramePlace } from './link';
 
 /** What can be asked of a stopped debuggee, through the agent or through plain requests. */
@@ -23,9 +22,9 @@ export function agentInspector(channel: AgentChannel, kernelIds = false): Inspec
       }),
     locate: (expression, place) => {
       const thread = 'tid' in place ? { tid: place.tid } : { [kernelIds ? 'tid' : 'threadNumber']: place.threadId };
-      return askBridge(channel, 'locate', { expression, frameLevel: place.frameLevel, ...thread });
+      return askAgent(channel, 'locate', { expression, frameLevel: place.frameLevel, ...thread });
     },
-    watch: (range) => askBridge(channel, 'watch', range),
-    unwatch: (range) => askBridge(channel, 'unwatch', range),
+    watch: async (range) => void (await askAgent(channel, 'watch', range)),
+    unwatch: async (range) => void (await askAgent(channel, 'unwatch', range)),
   };
 }

@@ -18,7 +18,10 @@ export class LostAnswers {
   stopped(): void {
     const earlier = this.sinceLastStop;
     this.sinceLastStop = new AbortController();
-    setTimeout(() => earlier.abort(new LockscopeError("The debug adapter lost gdb's answer.")), GRACE_MS).unref();
+    setTimeout(
+      () => earlier.abort(new LockscopeError("The debug adapter lost gdb's answer.", { code: 'answer-lost' })),
+      GRACE_MS,
+    ).unref();
   }
 }
 

@@ -58,6 +58,8 @@ export class Client extends DebugClient {
   viewsVisible = false;
   focusedFrameId?: number;
   onEvent = (event) => void this.events.push(event);
+  /** Set it to play an editor that has terminals. */
+  runInTerminal?: (request: { args: string[]; env: object }) => void;
   private stopsSeen = 0;
   private readonly exited: Promise<unknown>;
 
@@ -93,7 +95,8 @@ export class Client extends DebugClient {
   /** Starts a session as VS Code does: some adapters answer `launch` only after `configurationDone`. */
   async begin(request: 'launch' | 'attach', configuration: object, breakpoints: [string, object][] = []) {
     const start = { linesStartAt1: true, columnsStartAt1: true, pathFormat: 'path', supportsVariableType: true };
-    await this.ask('initialize', { adapterID: 'test', ...start, supportsMemoryReferences: true });
+    const supported = { supportsMemoryReferences: true, supportsRunInTerminalRequest: Boolean(this.runInTerminal) };
+    await this.ask('initialize', { adapterID: 'test', ...start, ...supported });
     const begun = this.ask(request, configuration);
     await Promise.race([this.event('initialized'), begun.then(() => this.event('initialized'))]);
     for (const [source, breakpoint] of breakpoints) {
@@ -157,14 +160,18 @@ export class Client extends DebugClient {
     clearTimeout(timer);
   }
 
+  private write(message: object): void {
+    const text = JSON.stringify(message);
+    this.process.stdin.write(`Content-Length: ${Buffer.byteLength(text)}\r\n\r\n${text}`);
+  }
+
   private listenIn(): void {
     const { tracker } = this.debuggee;
     const toAdapter = new PassThrough().on('data', (data: Buffer) => {
       const request = JSON.parse(data.subarray(data.indexOf('\r\n\r\n')).toString());
       this.requests.push(request);
       tracker.toAdapter(request);
-      const text = JSON.stringify(request);
-      this.process.stdin.write(`Content-Length: ${Buffer.byteLength(text)}\r\n\r\n${text}`);
+      this.write(request);
     });
     const dispatch = this['dispatch'].bind(this);
     this['dispatch'] = (text: string) => {
@@ -172,6 +179,10 @@ export class Client extends DebugClient {
       if (message.type === 'event') this.onEvent(message);
       tracker.fromAdapter(message);
       if (message.body?.error?.showUser) this.popups.push(message.message);
+      if (message.command === 'runInTerminal') {
+        this.runInTerminal!(message.arguments);
+        this.write({ type: 'response', request_seq: message.seq, command: message.command, success: true, body: {} });
+      }
       if (message.type !== 'response') return;
       this.answers.set(message.request_seq, message.body);
       dispatch(text);

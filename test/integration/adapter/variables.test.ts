@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { gdbOfVersion } from '../../support/gdbs';
 import { compile } from '../../support/programs';
 import { Client, closeClients, lineOf } from './client';
 import { ready } from './expectations';
@@ -79,6 +80,49 @@ describe("the bundled adapter's variables", () => {
       assert.match((await client.valueOf('queue.lock')).result, /^unlocked/);
     });
   });
+
+  for (const version of ['installed', '10', 'newest'] as const) {
+    describe(`of everyday kinds, with the ${version} gdb`, () => {
+      let client: Client;
+      let locals;
+      const valuesOf = async (variable, range?: object) =>
+        Object.values(await client.members(variable, range)).map(({ name, value }) => `${name} = ${value}`);
+      before(async () => {
+        const source = 'debuggee-values.cc';
+        const gdbPath = version === 'installed' ? undefined : gdbOfVersion(version);
+        // An unpacked gdb would look for libstdc++'s printers in its own tree.
+        const setupCommands = [
+          'add-auto-load-safe-path /usr',
+          'add-auto-load-scripts-directory /usr/share/gdb/auto-load',
+        ];
+        const configuration = { program: compile(source), gdbPath, setupCommands };
+        client = await new Client().begin('launch', configuration, [[source, { line: lineOf(source, '// guard') }]]);
+        await client.nextStop();
+        locals = await client.locals();
+      });
+      after(closeClients);
+
+      it('show an array of characters as its text, and still expand it', async () => {
+        const shown = ['text', 'empty', 'full', 'numbers'].map((name) => locals[name].value);
+        assert.deepEqual(shown, ['"hello"', '""', '"abc"', '{3, 1, 2, 0, 0, 0, 0, 0, ...}']);
+        // An unpacked gdb has no tables for converting characters.
+        if (version === 'installed') assert.equal(locals.wide.value, 'L"wide"');
+        assert.deepEqual(await valuesOf(locals.names), ['[0] = "ada"', '[1] = "bob"']);
+        assert.equal(locals.text.indexedVariables, 64);
+        assert.deepEqual(await valuesOf(locals.text, { filter: 'indexed', start: 6, count: 1 }), ["[6] = 108 'l'"]);
+        assert.equal((await client.valueOf('text', 'hover')).result, '"hello"');
+      });
+
+      it("name a map's values by their keys, and set one", async () => {
+        assert.deepEqual(await valuesOf(locals.stock), ['["bolts"] = 5', '["nuts"] = 7']);
+        assert.deepEqual(await valuesOf(locals.twins), ["[1] = 97 'a'", "[1] #2 = 98 'b'"]);
+        assert.deepEqual(await valuesOf(locals.grid), ['[0].first = {...}', '[0].second = 3']);
+        const { variablesReference } = locals.stock;
+        await client.ask('setVariable', { variablesReference, name: '["nuts"]', value: '8' });
+        assert.deepEqual(await valuesOf(await client.valueOf('stock')), ['["bolts"] = 5', '["nuts"] = 8']);
+      });
+    });
+  }
 
   describe('in C++', () => {
     after(closeClients);

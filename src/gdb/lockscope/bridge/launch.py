@@ -15,7 +15,9 @@ from ..connect.files import require_foreign_architecture
 _SWAPPED = platform.machine().startswith(("ppc", "mips", "sparc", "alpha"))
 _TIOCSPTLCK = 0x80045431 if _SWAPPED else 0x40045431
 _TIOCGPTN = 0x40045430 if _SWAPPED else 0x80045430
-_OUTPUT_FLAGS, _LOCAL_FLAGS = 1, 3
+_INPUT_FLAGS, _OUTPUT_FLAGS, _LOCAL_FLAGS = 0, 1, 3
+# Backspace erases a whole character. Python's termios lacks the name.
+_IUTF8 = 0o40000
 
 
 def load_program(request: dict[str, Any]) -> None:
@@ -38,9 +40,17 @@ def open_terminal(request: dict[str, Any]) -> None:
     fcntl.ioctl(master, _TIOCSPTLCK, struct.pack("i", 0))
     (number,) = struct.unpack("i", fcntl.ioctl(master, _TIOCGPTN, struct.pack("i", 0)))
     modes = termios.tcgetattr(master)
-    modes[_OUTPUT_FLAGS] &= ~termios.ONLCR
-    modes[_LOCAL_FLAGS] &= ~termios.ECHO
+    if request.get("interactive"):
+        modes[_INPUT_FLAGS] |= _IUTF8
+    else:
+        modes[_OUTPUT_FLAGS] &= ~termios.ONLCR
+        modes[_LOCAL_FLAGS] &= ~termios.ECHO
     termios.tcsetattr(master, termios.TCSANOW, modes)
     # Kept open: were the adapter killed, the hang-up's SIGCONT could cancel a SIGSTOP that gdb waits for without end.
     os.set_inheritable(master, False)
     run("set inferior-tty /dev/pts/%d" % number)
+
+
+def resize_terminal(request: dict[str, Any]) -> None:
+    size = struct.pack("4H", request["rows"], request["columns"], 0, 0)
+    fcntl.ioctl(request["descriptor"], termios.TIOCSWINSZ, size)

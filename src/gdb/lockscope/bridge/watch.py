@@ -15,7 +15,9 @@ _MOST = 4
 
 def watch(request: dict[str, Any]) -> None:
     if len(_watchpoints) >= _MOST:
-        raise AgentError("The CPU can watch %d locks at a time. Stop watching one of the others first." % _MOST)
+        raise AgentError(
+            "The CPU can watch %d locks at a time. Stop watching one of the others first." % _MOST, "too-many-watches"
+        )
     expression = "*(unsigned %s *) %s" % ("long long" if request["size"] == 8 else "int", request["address"])
     # An internal one is not listed, so an adapter that keeps gdb's list in step with its own leaves it alone.
     _watchpoints[request["address"]] = gdb.Breakpoint(expression, gdb.BP_WATCHPOINT, gdb.WP_WRITE, True)

@@ -3,6 +3,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { existsSync } from 'node:fs';
 import type { Address } from '../../../model/address';
 import type { DeclaredLock, Discovery, SymbolAt } from '../../../model/capture';
+import type { Warning } from '../../../model/warning';
 import type { DiscoveryRequest } from '../../source';
 import { numberIn, type PlainContext } from './context';
 import { globalAt, variablesIn, type Step } from './roots';
@@ -14,7 +15,10 @@ const MOST_REQUESTS = 2000;
 const MOST_ELEMENTS = 100;
 const BARREN_TYPE =
   /^((const|volatile|unsigned|signed) )*(char|short|int|long|float|double|void|bool|u?int\d+_t|FILE|std::string)\b/;
-const CUT_SHORT = 'The search for locks was cut short, so some may be missing or unnamed. Watch lock adds one.';
+const CUT_SHORT: Warning = {
+  code: 'plain-search-cut-short',
+  message: 'The search for locks was cut short, so some may be missing or unnamed. Watch lock adds one.',
+};
 
 function memberOf(parent: Step, variable: DebugProtocol.Variable): Step {
   const through = isPointer(parent.variable);

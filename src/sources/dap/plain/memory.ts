@@ -20,7 +20,9 @@ async function byLldb({ request }: PlainContext, { address, size }: MemoryRange,
   const command = `memory read --force --format x --size 1 --count ${size} --num-per-line ${size} ${address}`;
   const output = await evaluate(request, `\`${command}`, 'repl', frameId).catch(() => '');
   if (!output.includes(`(lldb) ${command}`)) {
-    throw new LockscopeError('This debug adapter cannot read memory. Debug with the type "lockscope" to see locks.');
+    throw new LockscopeError('This debug adapter cannot read memory. Debug with the type "lockscope" to see locks.', {
+      code: 'adapter-cannot-read',
+    });
   }
   const hex = /^0x\w+:(.*)$/m.exec(output)?.[1]?.replaceAll(' 0x', '') ?? '';
   // It pads what it could not read with zeros.

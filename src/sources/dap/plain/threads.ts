@@ -1,6 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { CapturedFrame, CapturedThread, ProcessFacts } from '../../../model/capture';
 import type { Limits } from '../../../model/limits';
+import type { Warning } from '../../../model/warning';
 import { readSmallFile } from '../../../linux/proc/files';
 import { readStatus } from '../../../linux/proc/status';
 import { tidIn } from '../link';
@@ -13,9 +14,12 @@ export interface PlainThread extends DebugProtocol.Thread {
   frames: DebugProtocol.StackFrame[];
 }
 
-const WITHOUT_AGENT =
-  'This debugger runs no gdb with Python, so locks have no pretty-printers, and only those are named that the ' +
-  'Variables view leads to. The debug type "lockscope" has neither limit.';
+const WITHOUT_AGENT: Warning = {
+  code: 'without-agent',
+  message:
+    'This debugger runs no gdb with Python, so locks have no pretty-printers, and only those are named that the ' +
+    'Variables view leads to. The debug type "lockscope" has neither limit.',
+};
 
 export async function listThreads(context: PlainContext): Promise<Omit<PlainThread, 'frames'>[]> {
   const { threads } = await context.request<DebugProtocol.ThreadsResponse>('threads');
@@ -91,7 +95,11 @@ export async function processFacts(
     });
   }
   const cut = threads.some(({ frames }) => frames.length >= maxFrames);
-  const tooDeep = `Stacks deeper than ${maxFrames} frames were cut short; raise lockscope.limits.maxFrames to see more.`;
+  const tooDeep: Warning = {
+    code: 'max-frames',
+    fields: { limit: maxFrames },
+    message: `Stacks deeper than ${maxFrames} frames were cut short; raise lockscope.limits.maxFrames to see more.`,
+  };
   return {
     target,
     threads: captured,
