@@ -1,20 +1,20 @@
 import type * as vscode from 'vscode';
 import { reportingFailure } from './commands/feedback';
+import { goTo } from './commands/navigation';
 import type { Display } from './display';
 import { GraphPanel } from './panel/graph-panel';
 import type { Shown } from './shown';
-import { openSource } from './source/files';
 
 const WITHOUT_SNAPSHOT: Partial<Record<Shown['mode'], string>> = {
   idle: 'Debug a C or C++ program and pause it, or open a saved dump, to see which thread waits for which.',
   running: 'The program is running. Pause it to see which thread waits for which.',
 };
 
-/** Makes the graph panel and keeps it showing what the views show. */
+/** Makes the panel and keeps it showing what the views show. */
 export function createGraph(extension: vscode.ExtensionContext, display: Display): GraphPanel {
   const graph = new GraphPanel({
     extensionUri: extension.extensionUri,
-    openSource: (place, column) => reportingFailure(() => openSource(place, column)),
+    goTo: (target, column) => reportingFailure(() => goTo(display, target, column)),
   });
   const update = ({ mode, snapshot, stale, failure }: Shown): void =>
     graph.update({ snapshot, stale, message: failure ?? WITHOUT_SNAPSHOT[mode] ?? 'Reading the locks…' });

@@ -1,15 +1,24 @@
 import type { Snapshot } from '../model/snapshot';
 import { buildGraph } from './graph/build';
 import { omissionsOf, type GraphEdge, type GraphNode } from './graph/graph';
-import { targetSummary, verdictOf } from '../model/labels';
+import { buildOrderGraph } from './graph/order';
+import { headlineOf } from './headline';
+import { targetSummary } from '../model/labels';
 
 const ALARM = '"#c4262e"';
+const WARNING = '"#8a6100"';
 /** Graphviz refuses a quoted string of more than 16,384 bytes. */
 const MAX_ROW = 200;
 
+/** The wait-for graph. A recorded job that has ended has no threads left, and gets its lock-order graph. */
 export function renderDot(snapshot: Snapshot): string {
-  const graph = buildGraph(snapshot, 'all');
-  const title = [verdictOf(snapshot).text, targetSummary(snapshot.target), ...omissionsOf(graph)];
+  const [waits, order] = [buildGraph(snapshot, 'all'), snapshot.reason === 'end' && buildOrderGraph(snapshot, 'all')];
+  const graph = order || waits;
+  const title = [
+    headlineOf(snapshot).text,
+    targetSummary(snapshot.target),
+    ...(order ? order.omissions : omissionsOf(waits)),
+  ];
   const statements = [
     `graph [label=${quoted(title)}, labelloc=t, fontname="sans-serif"]`,
     'node [shape=box, fontname="monospace", fontsize=11, margin="0.18,0.08"]',
@@ -33,6 +42,7 @@ function nodeStatement(node: GraphNode): string {
     `style="${style.join(',')}"`,
     `fillcolor="${node.kind === 'thread' ? '#e8f1fd' : '#fdf3d8'}"`,
     ...(node.role === 'cycle' || node.role === 'finding' ? [`color=${ALARM}`, 'penwidth=2'] : []),
+    ...(node.role === 'root' ? [`color=${WARNING}`, 'penwidth=3'] : []),
     ...(node.role === 'cycle' ? ['peripheries=2'] : []),
   ];
   return `${node.id} [${attributes.join(', ')}]`;
@@ -41,7 +51,7 @@ function nodeStatement(node: GraphNode): string {
 function edgeStatement(edge: GraphEdge): string {
   const attributes = [
     `label=${quoted([` ${edge.label} `])}`,
-    ...(edge.kind === 'waits' ? ['style=dashed'] : []),
+    ...(edge.inferred ? ['style=dotted', 'arrowhead=empty'] : edge.kind === 'waits' ? ['style=dashed'] : []),
     ...(edge.inCycle ? [`color=${ALARM}`, 'penwidth=2.5'] : []),
   ];
   return `${edge.from} -> ${edge.to} [${attributes.join(', ')}]`;

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
 import type { Snapshot } from '../../model/snapshot';
-import { escapeControls, type SourcePlace } from '../../model/labels';
-import type { HostMessage, PageMessage, GraphPayload } from '../../webview/messages';
+import { escapeControls } from '../../model/labels';
+import type { Target } from '../../report/graph/graph';
+import type { HostMessage, PageMessage, PanelPayload, View } from '../../webview/messages';
 import { panelPage } from './page';
-import { graphPayloadOf } from './graph-payload';
+import { payloadOf, targetIn } from './payload';
 
 const NOTHING_YET = 'Pause a C or C++ program in the debugger, or open a saved dump, to see who waits for whom.';
 
@@ -11,24 +12,27 @@ export interface PanelState {
   snapshot?: Snapshot;
   /** The program has run on since the snapshot. */
   stale?: boolean;
-  /** Shown in place of the graph when there is no snapshot: what to do, or why the capture failed. */
+  /** Shown in place of the pictures when there is no snapshot: what to do, or why the capture failed. */
   message?: string;
 }
 
 export interface PanelHost {
   extensionUri: vscode.Uri;
-  /** Opens a thread's own line. `column` is an editor group other than the panel's. */
-  openSource(place: SourcePlace, column: vscode.ViewColumn): unknown;
+  /** `column` is an editor group other than the panel's. */
+  goTo(target: Target, column: vscode.ViewColumn): unknown;
 }
 
-/** The thread and lock panel: an editor tab that draws the wait-for graph. It does no work while it is hidden. */
+/** The thread and lock panel: an editor tab with the stacks and the graphs. It does no work while it is hidden. */
 export class GraphPanel implements vscode.Disposable {
   private readonly visibility = new vscode.EventEmitter<boolean>();
   readonly onDidChangeVisibility = this.visibility.event;
   private panel?: vscode.WebviewPanel;
   private wasVisible = false;
   private state: PanelState = {};
-  private drawn?: { snapshot: Snapshot; payload: GraphPayload };
+  private drawn?: { snapshot: Snapshot; payload: PanelPayload };
+  private isPageReady = false;
+  /** Asked for, and not yet passed on to the page. */
+  private wantedView?: View;
 
   constructor(private readonly host: PanelHost) {}
 
@@ -36,13 +40,16 @@ export class GraphPanel implements vscode.Disposable {
     return this.panel?.visible ?? false;
   }
 
-  show(_view?: 'stacks' | 'graph' | 'order'): void {
+  show(view?: View): void {
+    this.wantedView = view;
+    this.send();
     if (this.panel) return this.panel.reveal();
     const inExtension = (...path: string[]): vscode.Uri => vscode.Uri.joinPath(this.host.extensionUri, ...path);
     const column = vscode.window.activeTextEditor ? vscode.ViewColumn.Beside : vscode.ViewColumn.Active;
     const panel = vscode.window.createWebviewPanel('lockscope.graph', 'Threads and Locks', column, {
       enableScripts: true,
       enableForms: false,
+      enableFindWidget: true,
       localResourceRoots: [inExtension('dist'), inExtension('media')],
     });
     this.panel = panel;
@@ -73,6 +80,7 @@ export class GraphPanel implements vscode.Disposable {
   private onViewChange(): void {
     if (this.visible === this.wasVisible) return;
     this.wasVisible = this.visible;
+    if (!this.visible) this.isPageReady = false;
     this.visibility.fire(this.visible);
     this.send();
   }
@@ -80,23 +88,28 @@ export class GraphPanel implements vscode.Disposable {
   private receive(message: PageMessage): void {
     if (message.type === 'ready') {
       // The page is made anew whenever its tab comes back into view.
+      this.isPageReady = true;
       this.drawn = undefined;
       return this.send();
     }
-    const source = this.drawn?.payload.graphs[message.scope].nodes.find(({ id }) => id === message.node)?.source;
+    const target = this.drawn && targetIn(this.drawn.payload, message);
     const column = this.panel?.viewColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
-    if (source) void this.host.openSource(source, column);
+    if (target) void this.host.goTo(target, column);
   }
 
   private send(): void {
-    if (this.visible) void this.panel?.webview.postMessage(this.nextMessage());
+    if (!this.visible || !this.isPageReady) return;
+    const post = (message: HostMessage): void => void this.panel?.webview.postMessage(message);
+    if (this.wantedView) post({ from: 'host', type: 'show', view: this.wantedView });
+    this.wantedView = undefined;
+    post(this.nextMessage());
   }
 
   private nextMessage(): HostMessage {
     const { snapshot, stale = false, message = NOTHING_YET } = this.state;
     if (snapshot && snapshot === this.drawn?.snapshot) return { from: 'host', type: 'stale', stale };
-    this.drawn = snapshot && { snapshot, payload: graphPayloadOf(snapshot) };
+    this.drawn = snapshot && { snapshot, payload: payloadOf(snapshot) };
     if (!this.drawn) return { from: 'host', type: 'notice', text: escapeControls(message) };
-    return { from: 'host', type: 'graph', payload: this.drawn.payload, stale };
+    return { from: 'host', type: 'snapshot', payload: this.drawn.payload, stale };
   }
 }

@@ -1,28 +1,29 @@
-import type { Address } from '../../model/address';
-import { ownerOf } from '../../model/lock';
-import type { Finding, Snapshot, Thread, Wait } from '../../model/snapshot';
-import { isCycle, lookupOf, threadsOf, waitVerb, type Lookup } from '../../model/labels';
+// Draws the snapshot's edges as they are: nothing here works out who blocks whom.
+import { allThreadsOf, isCycle, lookupOf, threadsOf, type Lookup } from '../../model/labels';
+import { holdersOf } from '../../model/lock';
+import type { Finding, Snapshot, Thread } from '../../model/snapshot';
+import type { Resource, WaitEdge } from '../../model/wait-edge';
 import { foldThreads, type ThreadGroup } from './fold';
-import type { Graph, GraphEdge, GraphNode, Role, Scope } from './graph';
-import { foldedLocksNode, lockNode, missingThreadNode, threadNode } from './nodes';
+import { markCycle, type Graph, type GraphEdge, type GraphNode, type Scope } from './graph';
+import { foldedLocksNode, missingThreadNode, resourceNode, threadNode, unknownHolderNode } from './nodes';
+import { edgeVerb, hasUnknownHolder, lockOf, resourceId } from './resources';
+import type { Role } from './roles';
 
 /** A node's locks that nobody waits for are folded into one when there are more than this. */
 const MAX_QUIET_LOCKS = 3;
+/** The node of what is waited for says the rest. */
+const TELLING_VERBS = ['join', 'rwlock-read', 'rwlock-write', 'spinlock', undefined];
 
 export function buildGraph(snapshot: Snapshot, scope: Scope): Graph {
   const { groups, unrelated } = foldThreads(snapshot, scope);
   const builder = new GraphBuilder(lookupOf(snapshot), groups);
   for (const cycle of snapshot.findings.filter(isCycle)) builder.addCycle(cycle);
   for (const group of groups) builder.addWaits(group);
-  if (scope === 'all' || snapshot.findings.length === 0) for (const group of groups) builder.addQuietLocks(group);
+  const explains = groups.some(({ role }) => role !== 'other' && role !== 'idle');
+  if (scope === 'all' || !explains) for (const group of groups) builder.addQuietLocks(group);
   const drawn = new Set(groups.flatMap((group) => group.threads)).size;
-  const overflow = snapshot.threads.length - unrelated - drawn;
+  const overflow = allThreadsOf(snapshot).length - unrelated - drawn;
   return { nodes: [...builder.nodes], edges: [...builder.edges.values()], unrelated, overflow };
-}
-
-function waitLabel(wait: Wait): string {
-  const verb = ['join', 'rwlock-read', 'rwlock-write', 'spinlock'].includes(wait.kind) ? waitVerb(wait) : 'waits for';
-  return wait.timed ? `${verb} (timed)` : verb;
 }
 
 class GraphBuilder {
@@ -30,7 +31,10 @@ class GraphBuilder {
   readonly nodes = new Set<GraphNode>();
   readonly edges = new Map<string, GraphEdge>();
   private readonly threadNodes = new Map<number, GraphNode>();
-  private readonly lockNodes = new Map<Address, GraphNode>();
+  private readonly resourceNodes = new Map<string, GraphNode>();
+  private readonly unknownHolders = new Map<GraphNode, GraphNode>();
+  /** The waiters whose blocker a cycle has named. */
+  private readonly explained = new Set<number>();
 
   constructor(
     private readonly lookup: Lookup,
@@ -42,46 +46,95 @@ class GraphBuilder {
     }
   }
 
-  /** The finding says whom each thread waits for, even where the lock does not, as with an rwlock's reader. */
+  /** The finding says whom each thread waits for, even in a dump whose edges do not, as with an rwlock's reader. */
   addCycle(cycle: Finding): void {
     if (!cycle.threads.every((tid) => this.threadNodes.has(tid))) return;
-    const edges = threadsOf(cycle.threads, this.lookup).flatMap(({ tid, wait }, index, threads) => {
-      const next = threads[(index + 1) % threads.length]?.tid ?? tid;
-      const [from, to] = [this.threadNodes.get(tid), this.threadNodes.get(next)];
-      if (!wait || !from || !to) return [];
+    const links = threadsOf(cycle.threads, this.lookup).flatMap((thread, index, threads) => {
+      const next = threads[(index + 1) % threads.length]?.tid ?? thread.tid;
+      const [edge, from, to] = [
+        this.lookup.edge(thread.tid),
+        this.threadNodes.get(thread.tid),
+        this.threadNodes.get(next),
+      ];
+      if (!edge || !from || !to) return [];
+      if (!edge.blockers.includes(next)) this.explained.add(thread.tid);
       if (from === to && from.form === 'folded') {
-        if (wait.kind !== 'join') this.lockNodes.set(wait.lock, from);
+        if (edge.resource.kind !== 'thread') this.resourceNodes.set(resourceId(edge.resource), from);
         return [];
       }
-      if (wait.kind === 'join') return this.link(from, to, 'waits', waitLabel(wait));
-      const lock = this.lock(wait.lock, 'cycle');
-      const relation = this.ownerAt(wait.lock) === next ? 'held by' : 'blocked by';
-      return [this.link(from, lock, 'waits', waitLabel(wait)), this.link(lock, to, 'holds', relation)];
+      if (edge.resource.kind === 'thread') return this.linkWait(from, to, edge);
+      const wanted = this.resource(edge.resource, 'cycle', thread);
+      return [this.linkWait(from, wanted, edge), this.linkBlocker(wanted, to, next, edge)];
     });
-    edges.forEach((edge, index) => Object.assign(edge, { inCycle: true, returning: index >= edges.length / 2 }));
+    markCycle(links);
   }
 
   addWaits({ threads, role }: ThreadGroup): void {
     const node = this.nodeOf(threads[0]);
-    const waits = threads.flatMap((thread) => thread.wait ?? []);
-    const addresses = new Set(waits.flatMap((wait) => (wait.kind === 'join' ? [] : wait.lock)));
-    if (role !== 'cycle' && addresses.size > 1) this.foldLocks([...addresses], node);
-    for (const wait of waits) {
+    const waits = threads.flatMap((thread) => {
+      const edge = this.lookup.edge(thread.tid);
+      return edge ? { thread, edge } : [];
+    });
+    const distinct = [
+      ...new Map(waits.toReversed().map((wait) => [resourceId(wait.edge.resource), wait])).values(),
+    ].reverse();
+    if (role !== 'cycle' && distinct.length > 1)
+      this.foldLocks(
+        distinct.map(({ edge }) => edge.resource),
+        node,
+      );
+    for (const { thread, edge } of distinct) {
+      const { resource } = edge;
       const wanted =
-        wait.kind === 'join' ? this.thread(wait.thread) : this.lock(wait.lock, role === 'finding' ? role : 'other');
+        resource.kind === 'thread'
+          ? this.thread(resource.tid)
+          : this.resource(resource, role === 'finding' ? role : 'other', thread);
+      // What a stretch of a cycle holds is inside its node.
       if (!wanted || wanted === node) continue;
-      this.link(node, wanted, 'waits', waitLabel(wait));
-      const owner = wait.kind === 'join' || wanted.kind === 'thread' ? null : this.ownerAt(wait.lock);
-      const holder = owner === null ? undefined : this.thread(owner);
-      if (holder) this.link(wanted, holder, 'holds', 'held by');
+      this.linkWait(node, wanted, edge);
+      if (wanted.kind !== 'thread') this.addBlockers(wanted, edge);
     }
   }
 
   addQuietLocks({ threads }: ThreadGroup): void {
     const node = this.nodeOf(threads[0]);
-    const quiet = threads.flatMap((thread) => thread.holds).filter((address) => !this.lockNodes.has(address));
-    if (quiet.length > MAX_QUIET_LOCKS) this.foldLocks(quiet, node);
-    for (const address of quiet) this.link(this.lock(address, 'other'), node, 'holds', 'held by');
+    const held = threads.flatMap((thread) =>
+      this.lookup.heldBy(thread.tid).map(({ lock, holder }) => {
+        const pid = this.lookup.otherProcessOf(thread.tid)?.pid;
+        return { thread, holder, lock, resource: { kind: 'lock', address: lock.address, pid } as const };
+      }),
+    );
+    const quiet = held.filter(
+      ({ lock, resource }) => lock.waiters.length === 0 && lockOf(resource, this.lookup) === lock,
+    );
+    const fresh = new Map(quiet.map(({ resource }) => [resourceId(resource), resource]));
+    for (const id of fresh.keys()) if (this.resourceNodes.has(id)) fresh.delete(id);
+    if (fresh.size > MAX_QUIET_LOCKS) this.foldLocks([...fresh.values()], node);
+    for (const { thread, holder, resource } of quiet) {
+      const lock = this.resource(resource, 'other', thread);
+      if (lock !== node)
+        this.link(
+          lock,
+          node,
+          'holds',
+          holder.mode === 'shared' ? 'read by' : 'held by',
+          holder.evidence === 'inferred',
+        );
+    }
+  }
+
+  private addBlockers(wanted: GraphNode, edge: WaitEdge): void {
+    const known = [...edge.blockers, ...(edge.missing ?? [])];
+    for (const tid of known) {
+      const blocker = this.thread(tid);
+      if (blocker) this.linkBlocker(wanted, blocker, tid, edge);
+    }
+    const state = lockOf(edge.resource, this.lookup)?.state;
+    const isBroken = !!state && ['invalid', 'destroyed', 'owner-died', 'not-recoverable', 'unlocked'].includes(state);
+    if (!hasUnknownHolder(edge) || isBroken || this.explained.has(edge.waiter)) return;
+    const unknown = this.unknownHolders.get(wanted) ?? unknownHolderNode(wanted, known.length > 0);
+    this.unknownHolders.set(wanted, unknown);
+    this.link(wanted, unknown, 'holds', 'held by', false);
   }
 
   private nodeOf({ tid }: Thread): GraphNode {
@@ -98,26 +151,58 @@ class GraphBuilder {
     return this.threadNodes.get(tid);
   }
 
-  private lock(address: Address, role: Role): GraphNode {
-    const node = this.lockNodes.get(address) ?? lockNode(address, role, this.lookup);
-    this.lockNodes.set(address, node);
+  private resource(resource: Resource, role: Role, user: Thread): GraphNode {
+    const node = this.resourceNodes.get(resourceId(resource)) ?? resourceNode(resource, role, user, this.lookup);
+    this.resourceNodes.set(resourceId(resource), node);
     return node;
   }
 
-  private foldLocks(addresses: Address[], user: GraphNode): void {
-    const [first, ...rest] = addresses.flatMap((address) => this.lookup.lock(address) ?? []);
-    const node = first ? foldedLocksNode([first, ...rest], user) : addresses[0] && this.lock(addresses[0], 'other');
-    if (node) for (const address of addresses) this.lockNodes.set(address, node);
+  private foldLocks(resources: Resource[], user: GraphNode): void {
+    const fresh = resources.filter((resource) => !this.resourceNodes.has(resourceId(resource)));
+    const locks = fresh.flatMap((resource) => lockOf(resource, this.lookup) ?? []);
+    if (!fresh[0] || locks.length < 2) return;
+    const node = foldedLocksNode(resourceId(fresh[0]), locks, user);
+    for (const resource of fresh) this.resourceNodes.set(resourceId(resource), node);
   }
 
-  private ownerAt(address: Address): number | null {
-    const lock = this.lookup.lock(address);
-    return lock ? ownerOf(lock) : null;
+  private linkWait(from: GraphNode, to: GraphNode, edge: WaitEdge): GraphEdge {
+    const kind = this.lookup.thread(edge.waiter)?.wait?.kind;
+    const verb = TELLING_VERBS.includes(kind) ? edgeVerb(edge, this.lookup) : 'waits for';
+    const inferred = to.kind === 'thread' && edge.evidence === 'inferred';
+    return this.link(from, to, 'waits', edge.timed ? `${verb} (timed)` : verb, inferred);
   }
 
-  private link(from: GraphNode, to: GraphNode, kind: GraphEdge['kind'], label: string): GraphEdge {
+  private linkBlocker(from: GraphNode, to: GraphNode, tid: number, edge: WaitEdge): GraphEdge {
+    const drawn = this.edges.get(`${from.id} ${to.id}`);
+    if (drawn) return drawn;
+    const { resource, needs, blockers } = edge;
+    const lock = lockOf(resource, this.lookup);
+    const holder = lock && holdersOf(lock).find((each) => each.tid === tid);
+    const held =
+      holder?.mode === 'shared' ? 'read by' : holder || resource.kind === 'file-lock' ? 'held by' : 'blocked by';
+    const label =
+      needs === 'any' && !holder
+        ? blockers.length > 1
+          ? 'needs any of'
+          : 'needs'
+        : resource.kind === 'child'
+          ? 'needs'
+          : held;
+    return this.link(from, to, 'holds', label, (holder ?? edge).evidence === 'inferred');
+  }
+
+  private link(from: GraphNode, to: GraphNode, kind: GraphEdge['kind'], words: string, inferred: boolean): GraphEdge {
     const key = `${from.id} ${to.id}`;
-    const edge = this.edges.get(key) ?? { from: from.id, to: to.id, kind, label, inCycle: false, returning: false };
+    const label = inferred ? `${words} (inferred)` : words;
+    const edge = this.edges.get(key) ?? {
+      from: from.id,
+      to: to.id,
+      kind,
+      label,
+      inferred,
+      inCycle: false,
+      returning: false,
+    };
     this.edges.set(key, edge);
     this.nodes.add(from).add(to);
     return edge;

@@ -1,9 +1,11 @@
 // Decides which threads are drawn, and which of them share a node.
-import { ownerOf } from '../../model/lock';
-import type { Finding, Snapshot, Thread } from '../../model/snapshot';
 import { groupBy } from '../../model/group-by';
 import { isCycle, lookupOf, siteOf, threadsOf, type Lookup } from '../../model/labels';
-import type { Role, Scope } from './graph';
+import type { Snapshot, Thread } from '../../model/snapshot';
+import type { Scope } from './graph';
+import { activityOf } from './activity';
+import { edgeVerb, lockOf, resourceId } from './resources';
+import { byImportance, isInvolved, rolesOf, type Role } from './roles';
 
 const LONGEST_WHOLE_CYCLE = 12;
 /** How many threads of a longer cycle are drawn on each side of the fold. */
@@ -20,32 +22,12 @@ export interface ThreadGroup {
 
 export function foldThreads(snapshot: Snapshot, scope: Scope): { groups: ThreadGroup[]; unrelated: number } {
   const lookup = lookupOf(snapshot);
-  const roles = rolesOf(snapshot.findings);
-  const blocked = groupBy(snapshot.threads, (thread) => blockerOf(thread, lookup));
-  const involved = (thread: Thread): boolean => !!thread.wait || thread.holds.length > 0 || blocked.has(thread.tid);
-  const related = (thread: Thread): boolean => (roles.size > 0 ? roles.has(thread.tid) : involved(thread));
-  const inScope = new Set(snapshot.threads.filter((thread) => scope === 'all' || related(thread)));
-
-  // What matters most comes first, and each thread before those that wait for it, so that any cut leaves sense.
-  const ordered = new Set<Thread>();
-  const addWithWaiters = (threads: Thread[]): void => {
-    const queue = threads.filter((thread) => inScope.has(thread) && !ordered.has(thread));
-    for (const thread of queue) {
-      if (ordered.has(thread)) continue;
-      ordered.add(thread);
-      for (const waiter of blocked.get(thread.tid) ?? []) if (inScope.has(waiter)) queue.push(waiter);
-    }
-  };
-  for (const finding of snapshot.findings) addWithWaiters(threadsOf(finding.threads, lookup));
-  for (const thread of inScope)
-    if (blocked.has(thread.tid) && blockerOf(thread, lookup) === null) addWithWaiters([thread]);
-  addWithWaiters([...inScope].filter(involved));
-  addWithWaiters([...inScope]);
-
-  const roleOf = (thread: Thread): Role => roles.get(thread.tid) ?? 'other';
+  const roleOf = rolesOf(snapshot);
+  const ordered = byImportance(snapshot);
+  const inScope = new Set(scope === 'all' ? ordered : relatedThreads(snapshot, ordered, roleOf));
   const alike = groupBy(
-    [...ordered].filter((thread) => roleOf(thread) !== 'cycle'),
-    (thread) => (blocked.has(thread.tid) ? thread : `${roleOf(thread)} ${likeness(thread, lookup)}`),
+    ordered.filter((thread) => inScope.has(thread) && roleOf(thread) !== 'cycle'),
+    (thread) => likeness(thread, roleOf(thread), lookup),
   );
   const others = [...alike.values()].flatMap((threads) => split(threads, roleOf(threads[0])).map((group) => [group]));
   const cycles = snapshot.findings.filter(isCycle).map((cycle) => foldCycle(threadsOf(cycle.threads, lookup)));
@@ -54,39 +36,33 @@ export function foldThreads(snapshot: Snapshot, scope: Scope): { groups: ThreadG
     if (groups.length + whole.length > MAX_GROUPS) break;
     groups.push(...whole);
   }
-  return { groups, unrelated: snapshot.threads.length - inScope.size };
+  return { groups, unrelated: ordered.length - inScope.size };
 }
 
-function rolesOf(findings: Finding[]): Map<number, Role> {
-  const roles = new Map<number, Role>();
-  for (const finding of findings) for (const tid of finding.behind ?? []) roles.set(tid, 'behind');
-  for (const { kind, threads } of findings) {
-    // When all are blocked, none of them stands out.
-    for (const tid of threads) roles.set(tid, kind === 'all-blocked' ? 'other' : 'finding');
-  }
-  for (const cycle of findings.filter(isCycle)) for (const tid of cycle.threads) roles.set(tid, 'cycle');
-  return roles;
+/** Whoever stands in a related thread's way is related too, so that no chain is cut short. */
+function relatedThreads(snapshot: Snapshot, threads: Thread[], roleOf: (thread: Thread) => Role): Set<Thread> {
+  const lookup = lookupOf(snapshot);
+  const explained = threads.filter((thread) => roleOf(thread) !== 'other' && roleOf(thread) !== 'idle');
+  const related = new Set(explained.length > 0 ? explained : threads.filter((thread) => isInvolved(thread, snapshot)));
+  if (related.size === 0 && snapshot.findings.length > 0) return new Set(threads);
+  for (const { tid } of related) for (const each of threadsOf(lookup.edge(tid)?.blockers, lookup)) related.add(each);
+  return related;
 }
 
-function blockerOf({ wait }: Thread, lookup: Lookup): number | null {
-  if (!wait) return null;
-  if (wait.kind === 'join') return wait.thread;
-  const lock = lookup.lock(wait.lock);
-  return lock ? ownerOf(lock) : null;
-}
-
-/** Equal for threads that wait in one place for the same thing, or each for an ownerless lock of its own. */
-function likeness(thread: Thread, lookup: Lookup): string {
-  const { wait } = thread;
+/** Equal for threads in one place that block the same things and wait for the same, or each for one of its own. */
+function likeness(thread: Thread, role: Role, lookup: Lookup): string {
+  const { tid } = thread;
+  const edge = lookup.edge(tid);
   const place = (siteOf(thread) ?? thread.frames[0])?.pc;
-  if (!wait) return `${place} ${thread.holds.length > 0}`;
-  const own =
-    wait.kind !== 'join' && blockerOf(thread, lookup) === null && lookup.lock(wait.lock)?.waiters.length === 1;
-  const object = wait.kind === 'join' ? wait.thread : own ? lookup.lock(wait.lock)?.state : wait.lock;
-  return `${place} ${wait.kind} ${wait.timed} ${object}`;
+  const blocks = new Set(lookup.blockedBy(tid).map(({ resource }) => resourceId(resource)));
+  const common = [role, lookup.otherProcessOf(tid)?.pid, place, ...blocks].join(' ');
+  if (!edge) return `${common} ${lookup.heldBy(tid).length > 0} ${role === 'root' && activityOf(thread, role, lookup)}`;
+  const lock = lockOf(edge.resource, lookup);
+  const own = edge.blockers.length === 0 && !edge.missing && lock?.waiters.length === 1;
+  return `${common} ${edgeVerb(edge, lookup)} ${edge.timed} ${own ? lock.state : resourceId(edge.resource)}`;
 }
 
-function split(threads: Thread[], role: Role, smallestFold = SMALLEST_FOLD): ThreadGroup[] {
+function split(threads: Thread[], role: Role, smallestFold = role === 'idle' ? 2 : SMALLEST_FOLD): ThreadGroup[] {
   const [first, ...rest] = threads;
   if (first && threads.length >= smallestFold) return [{ threads: [first, ...rest], role }];
   return threads.map((thread) => ({ threads: [thread], role }));

@@ -1,6 +1,7 @@
 import { Graph as DagreGraph, layout as runDagre } from '@dagrejs/dagre';
+import { eastAsianWidth } from 'get-east-asian-width';
 import { groupBy } from '../../model/group-by';
-import type { Graph, GraphEdge, GraphNode } from './graph';
+import type { GraphEdge, GraphNode, Picture } from './graph';
 
 export interface Point {
   x: number;
@@ -31,13 +32,12 @@ export const ROW_HEIGHT = 17;
 /** A folded node is a stack of boxes, this much larger than one. */
 export const STACK_DEPTH = 8;
 const COLUMN_WIDTH = 7.3;
-const MAX_COLUMNS = 40;
+const MAX_COLUMNS = 44;
 const PADDING = { x: 16, y: 8 };
 const MARGIN = 16;
-const WIDE = /[\p{Script=Han}\p{Script=Hangul}\p{Script=Hiragana}\p{Script=Katakana}\p{Emoji_Presentation}]/gu;
 
 export function widthOf(text: string): number {
-  return ([...text].length + (text.match(WIDE)?.length ?? 0)) * COLUMN_WIDTH;
+  return [...text].reduce((sum, character) => sum + eastAsianWidth(character.codePointAt(0) ?? 0), 0) * COLUMN_WIDTH;
 }
 
 /** Cuts the middle, since a name's last member and a place's line tell the most. */
@@ -48,7 +48,7 @@ function fitted(text: string): string {
 }
 
 /** Lays out each connected part alone, then sets the parts in rows: dagre would put them all side by side. */
-export function layOut(graph: Graph): Layout {
+export function layOut(graph: Picture): Layout {
   const islands = connectedParts(graph).map(layOutIsland);
   const area = islands.reduce((sum, island) => sum + island.width * island.height, 0);
   const limit = Math.max(720, Math.sqrt(area) * 1.3, ...islands.map((island) => island.width));
@@ -64,7 +64,7 @@ export function layOut(graph: Graph): Layout {
   return whole;
 }
 
-function connectedParts({ nodes, edges }: Graph): Pick<Graph, 'nodes' | 'edges'>[] {
+function connectedParts({ nodes, edges }: Picture): Picture[] {
   const parents = new Map<string, string>();
   const root = (id: string): string => (parents.has(id) ? root(parents.get(id) ?? id) : id);
   for (const { from, to } of edges) if (root(from) !== root(to)) parents.set(root(from), root(to));
@@ -75,7 +75,7 @@ function connectedParts({ nodes, edges }: Graph): Pick<Graph, 'nodes' | 'edges'>
   }));
 }
 
-function layOutIsland(part: Pick<Graph, 'nodes' | 'edges'>): Island {
+function layOutIsland(part: Picture): Island {
   // dagre writes its results into the objects that it is given.
   const frame = { nodesep: 28, ranksep: 46, marginx: MARGIN, marginy: MARGIN, width: 0, height: 0 };
   const dagre = new DagreGraph({ multigraph: true }).setGraph(frame);

@@ -1,77 +1,117 @@
-// Puts threads and locks into words as nodes.
-import type { Address } from '../../model/address';
-import { ownerOf, type Lock } from '../../model/lock';
-import type { Thread } from '../../model/snapshot';
+// Puts threads and what they wait for into words as nodes.
 import * as labels from '../../model/labels';
+import { holdersOf, type Lock } from '../../model/lock';
+import type { Frame, Thread } from '../../model/snapshot';
+import type { Resource } from '../../model/wait-edge';
+import { activityOf } from './activity';
 import type { ThreadGroup } from './fold';
-import type { GraphNode, Role } from './graph';
+import { targetOf, type GraphNode, type Target } from './graph';
+import { lockOf, resourceId, resourceName, threadId } from './resources';
+import { ROLE_NOTES, type Role } from './roles';
 
 const MAX_NAMES = 12;
-
-const ROLE_NOTES: Record<Role, string[]> = {
-  cycle: ['part of a cycle'],
-  finding: ['part of a finding'],
-  behind: ['stuck behind a finding'],
-  other: [],
-};
-
-const threadId = (tid: number): string => `t${BigInt.asUintN(32, BigInt(tid))}`;
-const sourceOf = (thread: Thread | undefined): labels.SourcePlace | undefined =>
-  (thread && labels.sourceOf(labels.siteOf(thread))) ?? undefined;
+const WIDE_ROW = 28;
+const FILE_LOCKS = { flock: 'flock', fcntl: 'fcntl lock', 'open-file': 'open-file lock' };
 
 export function threadNode({ threads, role }: ThreadGroup, lookup: labels.Lookup): GraphNode {
   const [first] = threads;
   const site = labels.siteOf(first);
   const onePlace = site && threads.every((thread) => labels.siteOf(thread)?.pc === site.pc);
-  const place = onePlace ? [labels.frameLabel(site)] : [];
-  const node = { id: threadId(first.tid), kind: 'thread', role, source: sourceOf(first) } as const;
+  const other = lookup.otherProcessOf(first.tid);
+  const oneProcess = other && threads.every(({ tid }) => lookup.otherProcessOf(tid) === other);
+  const activity = role === 'root' || threads.length === 1 ? activityOf(first, role, lookup) : null;
+  const details = [
+    oneProcess && `in process ${other.pid}${other.program ? `, ${labels.escapeControls(other.program)}` : ''}`,
+    ...(onePlace ? siteRows(site) : []),
+    activity,
+  ].filter((row) => typeof row === 'string');
+  const node = { id: threadId(first.tid), kind: 'thread', role, target: targetOf(first) } as const;
   if (threads.length === 1) {
     const facts = [labels.holdsSummary(first, lookup), labels.waitSummary(first, lookup, { ids: true })];
-    const rows = [labels.threadLabel(first), ...place];
+    const rows = [labels.threadLabel(first), ...details];
     const description = [...rows, ...facts.filter((fact) => fact !== null), ...ROLE_NOTES[role]];
     return { ...node, form: 'single', rows, description };
   }
-  const rows = [`${threads.length} ${role === 'cycle' ? 'more threads in the cycle' : 'threads'}`, ...place];
+  const noun = role === 'cycle' ? 'more threads in the cycle' : role === 'idle' ? 'idle threads' : 'threads';
+  const rows = [`${threads.length} ${noun}`, ...details];
   const description = [...rows, labels.someOf(threads, MAX_NAMES, labels.threadLabel), ...ROLE_NOTES[role]];
   return { ...node, form: 'folded', rows, description };
 }
 
-export function missingThreadNode(tid: number, lookup: labels.Lookup): GraphNode {
-  const rows = [labels.tidLabel(tid, lookup), 'not among the threads'];
-  return { id: threadId(tid), kind: 'thread', role: 'other', form: 'missing', rows, description: rows };
+/** A long name and its place get a row each, which keeps a ring of threads narrow. */
+function siteRows(site: Frame): string[] {
+  const [label, place] = [labels.frameLabel(site), labels.framePlace(site)];
+  return place && site.function && label.length > WIDE_ROW ? [labels.functionLabel(site.function), place] : [label];
 }
 
-/** Its source is where it is waited for, else where its owner is. */
-export function lockNode(address: Address, role: Role, lookup: labels.Lookup): GraphNode {
-  const node = { id: `l${address}`, kind: 'lock', role } as const;
-  const lock = lookup.lock(address);
-  if (!lock) return { ...node, form: 'missing', rows: [address, 'not among the locks'], description: [address] };
-  const owner = ownerOf(lock);
-  const users = labels.threadsOf([...lock.waiters.slice(0, 1), ...(owner === null ? [] : [owner])], lookup);
-  const [label, kind] = [labels.lockLabel(lock), labels.kindLabel(lock)];
-  const fields = labels.lockFields(lock, lookup).map((field) => `${field.label}: ${field.value}`);
+export function missingThreadNode(tid: number, lookup: labels.Lookup): GraphNode {
+  return missingNode(threadId(tid), [labels.tidLabel(tid, lookup), 'not among the threads']);
+}
+
+/** Stands for the holders of `resource` that the dump does not know. */
+export function unknownHolderNode(resource: GraphNode, someAreKnown: boolean): GraphNode {
+  return missingNode(`u${resource.id}`, [someAreKnown ? 'other holders, unknown' : 'holder unknown']);
+}
+
+function missingNode(id: string, rows: string[]): GraphNode {
+  return { id, kind: 'thread', role: 'other', form: 'missing', rows, description: rows };
+}
+
+/** `user` waits for it or holds it. */
+export function resourceNode(resource: Resource, role: Role, user: Thread, lookup: labels.Lookup): GraphNode {
+  const [id, name] = [resourceId(resource), resourceName(resource, lookup)];
+  const lock = lockOf(resource, lookup);
+  if (lock)
+    return {
+      id,
+      kind: 'lock',
+      role,
+      form: 'single',
+      ...lockWords(lock, role, lookup),
+      target: lockTarget(lock, user, lookup),
+    };
+  if (resource.kind === 'lock') {
+    return { id, kind: 'lock', role, form: 'missing', rows: [name, 'not among the locks'], description: [name] };
+  }
+  const rows = [name, ...resourceDetails(resource)];
   return {
-    ...node,
+    id,
+    kind: 'resource',
+    role,
     form: 'single',
-    // An edge shows the owner.
-    rows: [label, owner === null && lock.state !== 'waiting' ? `${kind}, ${labels.stateSummary(lock, lookup)}` : kind],
-    description: [label, `${kind}, ${labels.lockSummary(lock, lookup)}`, ...fields, ...ROLE_NOTES[role]],
-    source: users.map(sourceOf).find((source) => source),
+    rows,
+    description: [...rows, ...ROLE_NOTES[role]],
+    target: targetOf(user),
   };
 }
 
-export function foldedLocksNode(locks: [Lock, ...Lock[]], user: GraphNode): GraphNode {
-  const [first] = locks;
+function resourceDetails(resource: Resource): string[] {
+  if (resource.kind === 'pipe') return [resource.wants === 'data' ? 'empty' : 'full'];
+  if (resource.kind !== 'file-lock') return [];
+  return [Object.hasOwn(FILE_LOCKS, resource.style) ? FILE_LOCKS[resource.style] : 'file lock'];
+}
+
+function lockWords(lock: Lock, role: Role, lookup: labels.Lookup): Pick<GraphNode, 'rows' | 'description'> {
+  const [label, kind] = [labels.lockLabel(lock), labels.kindLabel(lock)];
+  const fields = labels.lockFields(lock, lookup).map((field) => `${field.label}: ${field.value}`);
+  // An edge shows each holder.
+  const saysMore = holdersOf(lock).length === 0 && ![null, 'waiting', 'locked', 'unknown'].includes(lock.state);
+  return {
+    rows: [label, saysMore ? `${kind}, ${labels.stateSummary(lock, lookup)}` : kind],
+    description: [label, `${kind}, ${labels.lockSummary(lock, lookup)}`, ...fields, ...ROLE_NOTES[role]],
+  };
+}
+
+/** Where it was taken, if that is known, and else where its user is. */
+function lockTarget(lock: Lock, user: Thread, lookup: labels.Lookup): Target {
+  const holder = holdersOf(lock).find((each) => labels.holderSource(each));
+  if (!holder) return targetOf(user);
+  return { place: labels.holderSource(holder), tid: lookup.thread(holder.tid)?.tid, frame: holder.frame };
+}
+
+export function foldedLocksNode(id: string, locks: Lock[], user: GraphNode): GraphNode {
   const kinds = new Set(locks.map(labels.kindLabel));
   const rows = [`${locks.length} locks`, labels.someOf([...kinds], 1, String)];
   const description = [...rows, labels.someOf(locks, MAX_NAMES, labels.lockLabel)];
-  return {
-    id: `l${first.address}`,
-    kind: 'lock',
-    role: 'other',
-    form: 'folded',
-    rows,
-    description,
-    source: user.source,
-  };
+  return { id, kind: 'lock', role: 'other', form: 'folded', rows, description, target: user.target };
 }

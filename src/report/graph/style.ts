@@ -1,6 +1,7 @@
 /**
  * How the picture and its legend look, in the saved page and in the panel. Each of those defines the colours:
- * --paper, --ink, --faint, --line, --thread, --lock, --alarm and --focus, and a monospaced --code-font.
+ * --paper, --ink, --faint, --line, --rail, --quiet, --thread, --lock, --alarm, --warning, --link and --focus, and a
+ * monospaced --code-font.
  * Shape, weight and dashes carry every meaning, so that none rests on colour.
  */
 export const GRAPH_STYLE = `
@@ -8,9 +9,14 @@ export const GRAPH_STYLE = `
 .graph text { fill: var(--ink); text-anchor: middle; dominant-baseline: central; white-space: pre; }
 .graph .title { font-weight: bold; }
 .graph .box { fill: var(--thread); stroke: var(--line); stroke-width: 1.2; }
-.graph .lock .box { fill: var(--lock); }
+.graph :is(.lock, .resource) .box { fill: var(--lock); }
+.graph .idle .box { fill: var(--quiet); }
+.graph .ends { stroke: var(--line); }
 .graph .missing .box { fill: var(--paper); stroke-dasharray: 2 4; }
 .graph .cycle .box, .graph .finding .box { stroke: var(--alarm); stroke-width: 2.5; }
+.graph .root .box { stroke: var(--warning); stroke-width: 3; }
+.graph .mark circle { fill: var(--warning); }
+.graph .mark path { stroke: var(--paper); stroke-width: 2.4; }
 .graph .inner { fill: none; stroke: var(--alarm); }
 .graph .focus { fill: none; stroke-width: 2; }
 .graph .node:focus { outline: none; }
@@ -21,6 +27,10 @@ export const GRAPH_STYLE = `
 .graph .head { fill: var(--line); }
 .graph .cycle .line { stroke: var(--alarm); stroke-width: 3; }
 .graph .cycle .head { fill: var(--alarm); }
+.graph .inferred .line { stroke-dasharray: 0.1 5; stroke-linecap: round; }
+.graph .inferred:not(.cycle) .line { stroke-width: 2.2; }
+.graph .inferred .head { fill: var(--paper); stroke: var(--line); stroke-width: 1.4; }
+.graph .inferred.cycle .head { stroke: var(--alarm); }
 .graph .label rect { fill: var(--paper); }
 .graph .label text { fill: var(--faint); }
 .graph .label.cycle text { fill: var(--ink); font-weight: bold; }
@@ -31,8 +41,9 @@ export const GRAPH_STYLE = `
 .legend .lock::before { background: var(--lock); }
 .legend .waits::before { height: 0; border-width: 2px 0 0; border-style: dashed; }
 .legend .holds::before { height: 0; border-width: 2px 0 0; }
+.legend .inferred::before { height: 0; border-width: 2px 0 0; border-style: dotted; }
+.legend .ring::before { height: 0; border: solid var(--alarm); border-width: 3px 0 0; }
+.legend .root::before { border: 3px solid var(--warning); border-radius: 7px; }
+.order { --alarm: var(--warning); }
 .legend .cycle::before { border: 4px double var(--alarm); }
 `;
-
-export const LEGEND = `<ul class="legend" aria-label="Legend"><li class="thread">thread</li><li class="lock">lock</li>\
-<li class="waits">waits for</li><li class="holds">held by</li><li class="cycle">in a cycle</li></ul>`;

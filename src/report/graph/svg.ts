@@ -1,9 +1,11 @@
 import { element, escapeMarkup } from '../markup';
-import type { Graph } from './graph';
+import type { Picture } from './graph';
 import { layOut, ROW_HEIGHT, STACK_DEPTH, widthOf, type PlacedEdge, type PlacedNode, type Point } from './layout';
 
-/** The picture as markup. With `interactive`, its nodes take the focus, and those with a source are links. */
-export function drawGraph(graph: Graph, { interactive = false } = {}): string {
+const CORNERS = { thread: 18, lock: 2, resource: 0 };
+
+/** The picture as markup. With `interactive`, its nodes take the focus, and those with a target are links. */
+export function drawGraph(graph: Picture, { interactive = false, name = 'Wait-for graph' } = {}): string {
   const { width, height, islands } = layOut(graph);
   const parts = islands.map(({ x, y, nodes, edges }) =>
     element(
@@ -15,7 +17,7 @@ export function drawGraph(graph: Graph, { interactive = false } = {}): string {
     ),
   );
   const viewBox = `0 0 ${Math.ceil(width)} ${Math.ceil(height)}`;
-  const attributes = { class: 'graph', width, height, viewBox, role: 'group', 'aria-label': 'Wait-for graph' };
+  const attributes = { class: 'graph', width, height, viewBox, role: 'group', 'aria-label': name };
   return element('svg', attributes, ...parts);
 }
 
@@ -33,8 +35,11 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
       y: -shift - height / 2 - grow,
       width: width + 2 * grow,
       height: height + 2 * grow,
-      rx: Math.max(0, (node.kind === 'thread' ? 18 : 2) + grow),
+      rx: Math.max(0, CORNERS[node.kind] + grow),
     });
+  const ends = [-1, 1]
+    .map((side) => `M${coordinates({ x: side * (width / 2 - 8), y: -height / 2 })}v${height}`)
+    .join('');
   const text = rows.map((row, index) => {
     const y = (index - (rows.length - 1) / 2) * ROW_HEIGHT;
     return element('text', { class: index === 0 ? 'title' : 'detail', y }, escapeMarkup(row));
@@ -43,7 +48,7 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
     class: `node ${node.kind} ${node.role} ${node.form}`,
     transform: `translate(${coordinates({ x: node.x - stack / 2, y: node.y + stack / 2 })})`,
     'data-id': node.id,
-    role: interactive && node.source ? 'link' : 'img',
+    role: interactive && node.target ? 'link' : 'img',
     tabindex: interactive ? 0 : undefined,
     'aria-label': `${node.kind} ${node.description.join('; ')}`,
   };
@@ -54,13 +59,26 @@ function drawNode(node: PlacedNode, interactive: boolean): string {
     stack ? box('box', 0, stack) + box('box', 0, stack / 2) : '',
     box('box', 0),
     node.role === 'cycle' ? box('inner', -4) : '',
+    node.kind === 'resource' ? element('path', { class: 'ends', d: ends }) : '',
+    node.role === 'root' ? drawMark(width, height) : '',
     interactive ? box('focus', 5) : '',
     ...text,
   );
 }
 
+/** The mark of a stall's root, on the node's corner. */
+function drawMark(width: number, height: number): string {
+  const transform = `translate(${coordinates({ x: 4 - width / 2, y: 4 - height / 2 })})`;
+  return element(
+    'g',
+    { class: 'mark', transform },
+    element('circle', { r: 9 }),
+    element('path', { d: 'M0 -5.5v7m0 2v2.2' }),
+  );
+}
+
 function classOf(edge: PlacedEdge): string {
-  return `${edge.kind}${edge.inCycle ? ' cycle' : ''}`;
+  return `${edge.kind}${edge.inCycle ? ' cycle' : ''}${edge.inferred ? ' inferred' : ''}`;
 }
 
 /** A curve through the route's bends that stops at the back of its arrowhead. */

@@ -74,7 +74,7 @@ describe('the wait-for graph', () => {
   });
 
   it('leads from a thread to its own line, and from a lock to where it is waited for', () => {
-    const lines = buildGraph(made.twoThreadDeadlock(), 'related').nodes.map((node) => node.source?.line);
+    const lines = buildGraph(made.twoThreadDeadlock(), 'related').nodes.map((node) => node.target?.place?.line);
     assert.deepEqual(lines, [19, 19, 20, 20, 45]);
   });
 

@@ -1,0 +1,50 @@
+// What the pictures call the things that threads wait for.
+import { escapeControls, lockLabel, tidLabel, waitVerb, type Lookup } from '../../model/labels';
+import type { Lock } from '../../model/lock';
+import type { Resource, WaitEdge } from '../../model/wait-edge';
+
+export function lockOf(resource: Resource, lookup: Lookup): Lock | undefined {
+  return resource.kind === 'lock' ? lookup.lock(resource.address, resource.pid) : undefined;
+}
+
+/** Equal for equal resources, and made of letters and digits only. */
+export function resourceId(resource: Resource): string {
+  if (resource.kind === 'thread') return threadId(resource.tid);
+  if (resource.kind === 'lock') return `l${resource.address}${resource.pid ? `p${Math.abs(resource.pid)}` : ''}`;
+  return `r${JSON.stringify(resource).replace(/[^a-y\d]/gi, (other) => `z${other.charCodeAt(0)}z`)}`;
+}
+
+export function threadId(tid: number): string {
+  return `t${BigInt.asUintN(32, BigInt(tid))}`;
+}
+
+export function resourceName(resource: Resource, lookup: Lookup): string {
+  switch (resource.kind) {
+    case 'lock': {
+      const lock = lockOf(resource, lookup);
+      return lock ? lockLabel(lock) : resource.address;
+    }
+    case 'thread':
+      return tidLabel(resource.tid, lookup);
+    case 'child':
+      return resource.pids.length === 1 ? `child ${resource.pids.join()}` : `${resource.pids.length} children`;
+    case 'file-lock':
+    case 'pipe':
+      return escapeControls(resource.file);
+    default:
+      return escapeControls((resource satisfies never as Resource).kind);
+  }
+}
+
+/** `waits for`, `waits to read`, `waits to join`. */
+export function edgeVerb({ waiter, resource }: WaitEdge, lookup: Lookup): string {
+  if (resource.kind === 'pipe') return resource.wants === 'data' ? 'waits to read' : 'waits to write';
+  if (resource.kind === 'file-lock') return 'waits to lock';
+  const wait = lookup.thread(waiter)?.wait;
+  return wait ? waitVerb(wait) : 'waits for';
+}
+
+/** Someone holds what is waited for, and the dump does not know who. */
+export function hasUnknownHolder({ complete, needs }: WaitEdge): boolean {
+  return !complete && needs === 'all';
+}

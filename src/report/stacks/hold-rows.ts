@@ -1,0 +1,96 @@
+// Finds the frame that holds each lock, and puts the holdings of one frame into words.
+import { groupBy } from '../../model/group-by';
+import type { Holder } from '../../model/holder';
+import * as labels from '../../model/labels';
+import type { Lock } from '../../model/lock';
+import type { Frame, Thread } from '../../model/snapshot';
+import type { Role } from '../graph/roles';
+import { foldedAfter, type Row } from './stacks';
+import { whoLabel } from './who';
+
+const MAX_HOLDS = 6;
+
+export interface Hold extends labels.Holding {
+  thread: Thread;
+  /** The index of the frame that holds it, where that is known. */
+  frame?: number;
+}
+
+export function holdsOf(thread: Thread, lookup: labels.Lookup): Hold[] {
+  return lookup.heldBy(thread.tid).map((holding) => ({ ...holding, thread, frame: frameOf(holding.holder, thread) }));
+}
+
+/** A function that is on the stack twice does not tell which of its calls took the lock. */
+function frameOf({ frame, guard, takenAt }: Holder, { frames }: Thread): number | undefined {
+  if (frame !== undefined) return frames[frame] && frame;
+  const name = guard?.function ?? takenAt?.function;
+  const matches = (each: Frame): boolean => name !== undefined && each.function === name;
+  const index = frames.findIndex(matches);
+  return index >= 0 && index === frames.findLastIndex(matches) ? index : undefined;
+}
+
+export class HoldRows {
+  private readonly ids = new Map<Lock, Map<number, string>>();
+
+  constructor(
+    private readonly lookup: labels.Lookup,
+    private readonly roleOf: (thread: Thread) => Role,
+  ) {}
+
+  /** The row that shows this thread holding this lock. */
+  idOf(lock: Lock | undefined, tid: number): string | undefined {
+    return lock && this.ids.get(lock)?.get(tid);
+  }
+
+  /** A row for each lock, those that are waited for first. `among` is how many threads share the card. */
+  rows(holds: Hold[], among: number): Row[] {
+    const byLock = [...groupBy(holds, ({ lock }) => lock).values()];
+    const wanted = ([{ lock }]: [Hold, ...Hold[]]): number => Math.sign(lock.waiters.length);
+    const rows = byLock.sort((a, b) => wanted(b) - wanted(a)).map((group) => this.row(group, among));
+    return foldedAfter(MAX_HOLDS, rows, (hidden) => `${hidden.length} more held locks`);
+  }
+
+  private row(holds: [Hold, ...Hold[]], among: number): Row {
+    const [{ lock, holder, thread, frame }] = holds;
+    const id = `hold-${thread.tid}-${lock.address}-${thread.frames.length - (frame ?? -1)}`;
+    const ids = this.ids.get(lock) ?? new Map<number, string>();
+    for (const hold of holds) if (!ids.has(hold.thread.tid)) ids.set(hold.thread.tid, id);
+    this.ids.set(lock, ids);
+
+    const threads = [...new Set(holds.map((hold) => hold.thread))];
+    const who = whoLabel(threads, among);
+    const inferred = holds.some((hold) => hold.holder.evidence === 'inferred');
+    const source = labels.holderSource(holder);
+    const where = source && `since ${labels.framePlace({ pc: '0x0', ...source })}`;
+    const notes = [
+      holder.mode === 'shared' && 'to read',
+      inferred && 'inferred',
+      frame === undefined && 'frame unknown',
+    ];
+    const description = [
+      `${labels.fullLockName(lock)}: ${labels.kindLabel(lock)}, ${labels.lockSummary(lock, this.lookup)}`,
+      threads.length > 1 && `held by ${labels.someOf(threads, 12, labels.threadLabel)}`,
+      labels.holderPlace(holder),
+      inferred && holder.basis && `inferred from ${labels.escapeControls(holder.basis)}`,
+      frame === undefined && 'the dump does not tell which frame took it',
+    ];
+    const shownFrame = frame ?? thread.site ?? undefined;
+    return {
+      id,
+      kind: 'hold',
+      role: lock.waiters.length > 0 ? this.roleOf(thread) : undefined,
+      who,
+      verb: threads.length > 1 ? 'hold' : 'holds',
+      name: labels.lockLabel(lock),
+      detail: notes.filter(Boolean).join(', '),
+      aside: where ?? undefined,
+      description: description.filter((line) => typeof line === 'string'),
+      inferred,
+      target: {
+        tid: thread.tid,
+        frame: shownFrame,
+        place: source ?? labels.sourceOf(thread.frames[shownFrame ?? 0]),
+      },
+    };
+  }
+}

@@ -1,0 +1,39 @@
+// Folds one stack into the steps that are merged and drawn.
+import type { Frame, Thread } from '../../model/snapshot';
+import { isRuntime } from '../../model/user-code';
+
+/** One frame, the calls of a direct recursion, or a run of library frames: `frames[inner]` to `frames[outer]`. */
+export interface Step {
+  /** Equal for steps that read the same. */
+  key: string;
+  library: boolean;
+  inner: number;
+  outer: number;
+}
+
+/** These say why the code above them runs, so they stay even where only the runtime called them. */
+const EXPLAINING = /^(__GI_+)?(exit|quick_exit|pthread_exit|dlopen|dlclose|_dl_init|_dl_fini|_+nptl_deallocate_tsd)$/;
+
+/** Innermost first, without the frames that start every thread. */
+export function stepsOf({ frames, site }: Thread): Step[] {
+  const hasSource = site !== null && !!frames[site]?.file;
+  const isLibrary = (frame: Frame, index: number): boolean =>
+    site !== null &&
+    index !== site &&
+    !frame.signal &&
+    (index < site || isRuntime(frame) || (hasSource && !frame.file));
+  const last = frames.findLastIndex(
+    (frame, index) => !isLibrary(frame, index) || EXPLAINING.test(frame.function ?? ''),
+  );
+  const steps: Step[] = [];
+  frames.slice(0, last + 1).forEach((frame, index) => {
+    const library = isLibrary(frame, index);
+    const name = frame.function ?? frame.pc;
+    const key = library ? name : `${name} ${frame.path ?? frame.file}:${frame.line}`;
+    const step = steps.at(-1);
+    if (step && library && step.library) Object.assign(step, { key: `${step.key}\n${key}`, outer: index });
+    else if (step && !library && step.key === key) step.outer = index;
+    else steps.push({ key, library, inner: index, outer: index });
+  });
+  return steps;
+}

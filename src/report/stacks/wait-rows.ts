@@ -1,0 +1,89 @@
+// Puts into words what the threads at the top of a stack wait for, or what else they do.
+import { groupBy } from '../../model/group-by';
+import * as labels from '../../model/labels';
+import { holdersOf } from '../../model/lock';
+import type { Thread } from '../../model/snapshot';
+import type { WaitEdge } from '../../model/wait-edge';
+import { targetOf } from '../graph/graph';
+import { activityOf } from '../graph/activity';
+import { edgeVerb, hasUnknownHolder, lockOf, resourceId, resourceName } from '../graph/resources';
+import type { Role } from '../graph/roles';
+import { foldedAfter, type Row } from './stacks';
+import { whoLabel } from './who';
+
+const MAX_WAITS = 6;
+
+type Threads = [Thread, ...Thread[]];
+
+/** A row, and the threads whose edge it shows. */
+export interface DrawnWait {
+  id: string;
+  edge: WaitEdge;
+  waiters: Thread[];
+}
+
+export class WaitRows {
+  readonly drawn: DrawnWait[] = [];
+
+  constructor(
+    private readonly lookup: labels.Lookup,
+    private readonly roleOf: (thread: Thread) => Role,
+  ) {}
+
+  /** A row for each thing that is waited for. Where nobody stands in the way, many such rows say no more than one. */
+  rows(threads: Thread[]): Row[] {
+    const groups = [...groupBy(threads, (thread) => this.keyOf(thread))].flatMap(([key, group]) =>
+      key ? [group] : [],
+    );
+    const blocked = groups.filter(([{ tid }]) => this.lookup.edge(tid)?.blockers.length).length;
+    const rows = groups.map((group) => this.row(group, threads.length));
+    return foldedAfter(blocked > 0 ? MAX_WAITS : 1, rows, (hidden) => `${hidden.length} more waits`);
+  }
+
+  private keyOf(thread: Thread): string | null {
+    const edge = this.lookup.edge(thread.tid);
+    if (!edge) return activityOf(thread, this.roleOf(thread), this.lookup);
+    return `${edgeVerb(edge, this.lookup)} ${resourceId(edge.resource)} ${edge.timed}`;
+  }
+
+  private row(threads: Threads, among: number): Row {
+    const [first] = threads;
+    const row = {
+      id: `wait-${first.tid}`,
+      role: this.roleOf(first),
+      who: whoLabel(threads, among),
+      target: targetOf(first),
+    };
+    const names = labels.someOf(threads, 12, labels.threadLabel);
+    const edge = this.lookup.edge(first.tid);
+    if (!edge) return { ...row, kind: 'activity', name: this.keyOf(first) ?? '', description: [names] };
+    this.drawn.push({ id: row.id, edge, waiters: threads });
+    const verb = edgeVerb(edge, this.lookup);
+    const lock = lockOf(edge.resource, this.lookup);
+    const summary = labels.waitSummary(first, this.lookup, { ids: true });
+    return {
+      ...row,
+      kind: 'wait',
+      verb: threads.length > 1 ? verb.replace(/^(\w+)s\b/, '$1') : verb,
+      name: resourceName(edge.resource, this.lookup),
+      detail: [edge.timed && 'timed', this.obstacle(edge)].filter(Boolean).join(', '),
+      description: [names, summary, lock?.name && labels.escapeControls(lock.name)].filter(
+        (line): line is string => !!line,
+      ),
+      inferred: edge.evidence === 'inferred',
+    };
+  }
+
+  private obstacle(edge: WaitEdge): string | false {
+    const { resource, blockers, missing = [], waiter } = edge;
+    if (resource.kind === 'thread') return missing.length > 0 && 'which is gone';
+    const unknown = hasUnknownHolder(edge);
+    if (blockers.length === 0) return missing.length > 0 ? 'its holder is gone' : unknown && 'holder unknown';
+    const [only = waiter] = blockers;
+    const one = only === waiter ? 'itself' : labels.tidLabel(only, this.lookup);
+    const who = blockers.length === 1 ? one : `${edge.needs === 'any' ? 'any of ' : ''}${blockers.length} threads`;
+    const lock = lockOf(resource, this.lookup);
+    const isHeld = resource.kind === 'file-lock' || (lock && holdersOf(lock).some(({ tid }) => tid === only));
+    return `${isHeld ? 'held by' : 'behind'} ${who}${unknown ? ' and unknown holders' : ''}`;
+  }
+}
