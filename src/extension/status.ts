@@ -1,7 +1,10 @@
 import * as vscode from 'vscode';
-import { verdictOf, type Verdict } from '../model/labels';
+import type { Verdict } from '../model/labels';
 import type { Display } from './display';
 import { inLabel } from './literal';
+import { freshSnapshot } from './shown';
+import { statusOf } from './status-text';
+import type { HangWatcher } from './watch/hang-watcher';
 
 const LOOKS: Record<Verdict['level'], { icon: string; background?: string }> = {
   hang: { icon: 'error', background: 'statusBarItem.errorBackground' },
@@ -10,19 +13,23 @@ const LOOKS: Record<Verdict['level'], { icon: string; background?: string }> = {
   clear: { icon: 'lock' },
 };
 
-/** Shows the verdict in the status bar for as long as it holds. */
-export function registerStatus(display: Display): vscode.Disposable {
+/** Shows in the status bar the verdict of a stop or a dump, or what the watcher sees in the running program. */
+export function registerStatus(display: Display, watcher: HangWatcher): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('verdict', vscode.StatusBarAlignment.Left);
   item.name = 'Lockscope';
-  item.command = 'lockscope.showViews';
-  const subscription = display.onDidChangeSnapshot((snapshot) => {
+  const update = (): void => {
+    const shown = freshSnapshot(display.shown);
+    const snapshot = shown ?? watcher.seen;
     if (!snapshot) return item.hide();
-    const { level, short, text } = verdictOf(snapshot);
-    const { icon, background } = LOOKS[level];
+    const { level, short, text } = statusOf(snapshot);
+    const { icon } = LOOKS[level];
+    // What the watcher reports has lasted, which a stall at a breakpoint has not.
+    const { background } = LOOKS[level === 'stall' && !shown ? 'suspicion' : level];
     item.text = `$(${icon}) ${inLabel(short)}`;
-    item.tooltip = `Lockscope: ${text}`;
+    item.tooltip = `Lockscope: ${text}${shown ? '' : '\nClick to pause the program and look.'}`;
+    item.command = shown ? 'lockscope.showViews' : 'lockscope.pauseAndShow';
     item.backgroundColor = background ? new vscode.ThemeColor(background) : undefined;
     item.show();
-  });
-  return vscode.Disposable.from(subscription, item);
+  };
+  return vscode.Disposable.from(display.onDidChangeSnapshot(update), watcher.onDidChange(update), item);
 }

@@ -1,5 +1,6 @@
 import { Test } from 'mocha';
 import assert from 'node:assert/strict';
+import { skipWithoutEditor } from './harness/code-server';
 import { runHostSuite } from './harness/host';
 import type { HostResult } from './harness/in-host';
 import { START_TIMEOUT } from './harness/shared';
@@ -16,6 +17,9 @@ describe('in the extension host', function () {
   this.timeout(START_TIMEOUT);
   let results: HostResult[];
 
+  before(function () {
+    skipWithoutEditor(this);
+  });
   before(async () => {
     results = await runHostSuite();
     for (const result of results) this.addTest(replay(result));

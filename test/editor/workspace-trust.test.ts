@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { shellScript } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { compile, stage, type Staged } from '../support/programs';
+import { skipWithoutEditor } from './harness/code-server';
 import { Screen } from './harness/screen';
 import { START_TIMEOUT, closeSharedWorkbench } from './harness/shared';
 import { until } from './harness/until';
@@ -13,7 +14,8 @@ describe('a workspace whose settings name a gdb', function () {
   this.timeout(START_TIMEOUT);
   let bench: Workbench, hung: Staged, mark: string;
 
-  before(async () => {
+  before(async function () {
+    skipWithoutEditor(this);
     const folder = scratchFolder();
     mark = join(folder, 'was run');
     mkdirSync(join(folder, '.vscode'));

@@ -12,7 +12,7 @@ import { answerTo, withProgress } from './feedback';
 
 const FORMAT_ITEMS: Record<Format, vscode.QuickPickItem> = {
   text: { label: 'Text', description: 'for a bug report' },
-  json: { label: 'JSON', description: 'for scripts, and to open in Lockscope later' },
+  json: { label: 'JSON', description: 'for scripts, and to fill the views again later' },
   dot: { label: 'DOT', description: 'the wait-for graph, for Graphviz' },
   html: { label: 'HTML', description: 'one self-contained page with the graph' },
 };
@@ -59,7 +59,9 @@ async function shownDump({ display }: Context): Promise<Snapshot> {
 
 async function sessionDump(session: TrackedSession | undefined): Promise<Snapshot> {
   if (!session) {
-    throw new LockscopeError('There is nothing to dump. Start debugging, or run "Lockscope: Dump a Running Process".');
+    throw new LockscopeError('There is nothing to dump. Start debugging, or run "Lockscope: Dump a Running Process".', {
+      code: 'no-session',
+    });
   }
   if (session.state.kind === 'captured') return session.state.snapshot;
   return withProgress('Dumping threads and locks', (signal) => session.dump(signal));

@@ -6,10 +6,12 @@ import { answerTo } from './feedback';
 const LABELS: Record<FilterState, string> = {
   contended: 'Contended locks',
   held: 'Held locks',
+  awaited: 'Condvars and futures that are waited on',
   free: 'Free locks',
   changed: 'Locks that changed since the last stop',
   waiting: 'Threads that wait',
   holding: 'Threads that hold a lock',
+  idle: 'Idle threads',
   other: 'Other threads',
 };
 
@@ -19,7 +21,7 @@ export async function filterByName({ views }: Context): Promise<void> {
   const apply = (name: string): undefined => void (views.filter = { ...before, name: name.trim() });
   const name = await vscode.window.showInputBox({
     title: 'Filter by Name',
-    prompt: "Part of a lock's name or address, or of a thread's name or id.",
+    prompt: "Part of a lock's name or address, a thread's name or id, or a function on its stack.",
     value: before.name,
     validateInput: apply,
   });

@@ -11,6 +11,11 @@ export async function refresh(context: Context): Promise<void> {
   await withProgress('Reading the locks', (signal) => session.capture({ again: true, signal }));
 }
 
+export async function pauseAndShow({ sessions, views }: Context): Promise<void> {
+  await sessions.active?.pause();
+  await views.reveal();
+}
+
 export async function watchLock(context: Context, given?: unknown): Promise<void> {
   const session = stoppedSession(context);
   const expression = typeof given === 'string' ? given : await askForExpression();
@@ -33,14 +38,18 @@ export async function toggleBreakOnChange({ display, views }: Context, row?: Row
 
 /** VS Code passes no row for a click that falls between its dropping the old rows and its getting the new ones. */
 function clicked(row: Row | undefined): Row {
-  if (!row) throw new LockscopeError('The view changed just as you clicked, so nothing was done. Click again.');
+  if (!row)
+    throw new LockscopeError('The view changed just as you clicked, so nothing was done. Click again.', {
+      code: 'click-lost',
+    });
   return row;
 }
 
 function stoppedSession({ sessions }: Context): TrackedSession {
   const session = sessions.active;
-  if (!session) throw new LockscopeError('This needs a paused program. Start debugging first.');
-  if (session.state.kind === 'running') throw new LockscopeError('The program is running. Pause it first.');
+  if (!session) throw new LockscopeError('This needs a paused program. Start debugging first.', { code: 'no-session' });
+  if (session.state.kind === 'running')
+    throw new LockscopeError('The program is running. Pause it first.', { code: 'program-running' });
   return session;
 }
 

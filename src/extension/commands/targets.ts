@@ -1,16 +1,15 @@
-// Getting a dump into the editor with no debug session: from a process, a core file or a saved dump.
+// Getting a dump into the editor with no debug session: from a process or a core file.
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { analyse } from '../../analysis/analyse';
 import { AGENT_FILE } from '../../sources/protocol';
 import { captureWithGdb, type GdbTarget } from '../../inspect/with-gdb';
-import { readDump } from '../../files';
-import { LockscopeError } from '../../model/errors';
 import { escapeControls } from '../../model/labels';
 import type { Context } from '../context';
 import { pickProcess } from '../debug/process-picker';
 import { readSettings } from '../settings';
 import { answerTo, withProgress } from './feedback';
+import { pathOf, pickFile } from './file-arguments';
 
 export async function dumpProcess(context: Context, given?: unknown): Promise<void> {
   const pid = typeof given === 'number' ? given : await answerTo(pickProcess());
@@ -21,12 +20,6 @@ export async function dumpCore(context: Context, givenCore?: unknown, givenProgr
   const core = pathOf(givenCore) ?? (await pickFile('Dump a Core File'));
   const program = pathOf(givenCore) ? pathOf(givenProgram) : await askForProgram();
   await dumpWithGdb(context, { core, program }, escapeControls(basename(core)));
-}
-
-export async function openDump({ display, views }: Context, given?: unknown): Promise<void> {
-  const path = pathOf(given) ?? (await pickFile('Open a Saved Dump', { 'JSON dumps': ['json'], 'All files': ['*'] }));
-  display.showDump(await readDump(path), escapeControls(basename(path)));
-  await views.reveal();
 }
 
 async function dumpWithGdb(context: Context, target: GdbTarget, title: string): Promise<void> {
@@ -52,17 +45,4 @@ async function askForProgram(): Promise<string | undefined> {
   ];
   const { ask } = await answerTo(vscode.window.showQuickPick(items, { title: 'Which Program Made the Core File?' }));
   return ask ? pickFile('Choose the Program') : undefined;
-}
-
-async function pickFile(title: string, filters?: Record<string, string[]>): Promise<string> {
-  const defaultUri = vscode.workspace.workspaceFolders?.[0]?.uri;
-  const [uri] = await answerTo(vscode.window.showOpenDialog({ title, filters, defaultUri }));
-  return answerTo(Promise.resolve(pathOf(uri)));
-}
-
-/** Menus pass a URI or whatever is selected, and other extensions may pass a path. */
-function pathOf(given: unknown): string | undefined {
-  if (!(given instanceof vscode.Uri)) return typeof given === 'string' ? given : undefined;
-  if (given.scheme === 'file') return given.fsPath;
-  throw new LockscopeError(`${basename(given.path)} is not on the workspace's machine. Copy it there first.`);
 }

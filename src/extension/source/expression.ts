@@ -38,6 +38,16 @@ export function elementAt(line: string, column: number): Expression | undefined 
   return { text: array.text + subscripts, start: array.start, end: array.end + subscripts.length };
 }
 
+/**
+ * The part of a line to underline: the name of the function that it calls, or of the type that it declares. VS Code
+ * puts a problem first in the hover of what is underlined, and in a lock's hover the lock should be first.
+ */
+export function headOf(line: string): { start: number; end: number } {
+  const head = /[\p{L}_][\p{L}\p{N}_:]*(?=\s*[(<]|\s+[\p{L}_]\S*\s*[({])/u.exec(line);
+  if (head) return { start: head.index, end: head.index + head[0].length };
+  return { start: line.length - line.trimStart().length, end: line.length };
+}
+
 /** Where the name or bracket that ends at `end`, with any subscripts and arguments, begins. */
 function operandStart(line: string, end: number): number | undefined {
   let start = end;

@@ -18,10 +18,20 @@ export async function findSource(path: string): Promise<vscode.Uri | undefined> 
   return candidates.filter((uri) => basename(uri.path) === name).sort((a, b) => likeness(b) - likeness(a))[0];
 }
 
+/** The same for many paths, each looked up once. */
+export async function findSources(paths: string[]): Promise<Map<string, vscode.Uri | undefined>> {
+  const files = new Map<string, vscode.Uri | undefined>();
+  for (const path of new Set(paths)) files.set(path, await findSource(path));
+  return files;
+}
+
 export async function openSource(place: SourcePlace, viewColumn?: vscode.ViewColumn): Promise<void> {
   const uri = await findSource(place.path);
   if (!uri)
-    throw new LockscopeError(`Cannot find ${escapeControls(place.path)}. Open the folder that holds the source.`);
+    throw new LockscopeError(`Cannot find ${escapeControls(place.path)}. Open the folder that holds the source.`, {
+      code: 'source-not-found',
+      path: place.path,
+    });
   const document = await vscode.workspace.openTextDocument(uri);
   const { start } = codeOn(document, place.line);
   await vscode.window.showTextDocument(document, { viewColumn, selection: new vscode.Range(start, start) });
@@ -40,4 +50,12 @@ export function sourceLink(place: SourcePlace): vscode.Uri {
     path: 'lockscope.goToSource',
     query: encodeURIComponent(JSON.stringify([{ place }])),
   });
+}
+
+/** Markdown whose only links are those of `sourceLink`. */
+export function withSourceLinks(write: (linkTo: (place: SourcePlace) => string) => string): vscode.MarkdownString {
+  const linkTo = (place: SourcePlace): string => sourceLink(place).toString();
+  const text = new vscode.MarkdownString(write(linkTo));
+  text.isTrusted = { enabledCommands: ['lockscope.goToSource'] };
+  return text;
 }

@@ -1,32 +1,93 @@
-import { ownerOf, type Lock } from '../../model/lock';
+// The Markdown of hovers. It has no need of VS Code, so links are made by the caller's function.
+import type { Holder } from '../../model/holder';
+import { holdersOf, type Lock } from '../../model/lock';
+import type { Thread } from '../../model/snapshot';
 import * as labels from '../../model/labels';
 import { inMarkdown } from '../literal';
-import { sourceLink } from './files';
+import { byStack, type Threads } from '../thread-groups';
+import { doingOf, edgesOf, functionOf, lockTitle, obstacleOf, placeLabel, present, sinceWords } from '../wording';
+import type { Sighting } from './lock-by-name';
 
-const MOST_WAITERS = 8;
+const MOST_LINES = 6;
+const MOST_NAMES = 3;
 
-/** A lock's state, owner, waiters and fields in Markdown, each thread with a link to its line. */
-export function hoverText(lock: Lock, lookup: labels.Lookup): string {
-  const owner = ownerOf(lock);
-  const threads = lock.waiters.slice(0, MOST_WAITERS).map((tid) => `- Waiter: ${threadText(tid, lookup)}`);
-  if (lock.waiters.length > MOST_WAITERS) threads.push(`- and ${lock.waiters.length - MOST_WAITERS} more`);
-  if (owner !== null) {
-    const thread = lookup.thread(owner);
-    const wait = thread && labels.waitSummary(thread, lookup);
-    threads.unshift(`- Owner: ${threadText(owner, lookup)}${wait ? `, ${inMarkdown(wait)}` : ''}`);
-  }
-  const fields = labels.lockFields(lock, lookup).map(({ label, value }) => `${label}: ${value}`);
-  return [
-    `**${inMarkdown(labels.lockLabel(lock))}** ${inMarkdown(`(${labels.kindLabel(lock)}): ${labels.lockSummary(lock, lookup)}`)}`,
-    threads.join('\n'),
-    inMarkdown(fields.join(' · ')),
-  ].join('\n\n');
+export interface HoverContext {
+  lookup: labels.Lookup;
+  linkTo(place: labels.SourcePlace): string;
 }
 
-function threadText(tid: number, lookup: labels.Lookup): string {
-  const thread = lookup.thread(tid);
-  const site = thread && labels.siteOf(thread);
-  const place = labels.sourceOf(site);
-  const label = inMarkdown(labels.tidLabel(tid, lookup));
-  return place ? `${label} at [${inMarkdown(labels.framePlace(site) ?? '')}](${sourceLink(place).toString()})` : label;
+/** A lock's state, holders and waiters, with links to their lines, and those of its attributes that are not the default. */
+export function lockCard(lock: Lock, context: HoverContext): string {
+  const { lookup } = context;
+  const summary = `(${labels.kindLabel(lock)}): ${labels.lockSummary(lock, lookup)}`;
+  const waiters = byStack(labels.threadsOf(lock.waiters, lookup));
+  return present([
+    `**${inMarkdown(lockTitle(lock))}** ${inMarkdown(summary)}`,
+    [
+      ...listOf(holdersOf(lock), (holder) => holderText(holder, context)),
+      ...listOf(waiters, (group) => `${group.length > 1 ? 'Waiters' : 'Waiter'}: ${threadsText(group, context)}`),
+    ].join('\n'),
+    inMarkdown([...labels.lockNotes(lock, lookup), `address: ${lock.address}`].join(' · ')),
+  ]).join('\n\n');
+}
+
+/** The card of the first, whose frame it was read in, and what the expression is for other threads. */
+export function sightingsText([first, ...others]: [Sighting, ...Sighting[]], context: HoverContext): string {
+  const seer = ({ from }: Sighting): string => (from ? labels.threadLabel(from.thread) : '');
+  const differing = new Map(
+    others.flatMap((other) => (other.lock === first.lock ? [] : [[other.lock, other] as const])),
+  );
+  const elsewhere = labels.someOf([...differing.values()], 2, (each) => `${lockTitle(each.lock)} for ${seer(each)}`);
+  const whose = present([
+    first.from && `As ${seer(first)} sees it in ${labels.frameLabel(first.from.frame)}.`,
+    elsewhere && `It is ${elsewhere}.`,
+  ]).join(' ');
+  return present([lockCard(first.lock, context), whose && `*${inMarkdown(whose)}*`]).join('\n\n');
+}
+
+/** What the threads on a line do, for those that wait for no lock. */
+export function waitsText(threads: Thread[], context: HoverContext): string {
+  return listOf(byStack(threads), (group) => `${threadsText(group, context)}${waitText(group[0], context)}`).join('\n');
+}
+
+function listOf<T>(items: T[], text: (item: T) => string): string[] {
+  const more = items.length - MOST_LINES;
+  return [...items.slice(0, MOST_LINES).map(text), ...(more > 0 ? [`and ${more} more`] : [])].map(
+    (line) => `- ${line}`,
+  );
+}
+
+function holderText(holder: Holder, context: HoverContext): string {
+  const role = holder.mode === 'shared' ? 'Reader' : 'Holder';
+  const thread = context.lookup.thread(holder.tid);
+  const place = labels.holderSource(holder);
+  const site = thread && labels.sourceOf(labels.siteOf(thread));
+  const basis = holder.evidence === 'inferred' && !holder.guard && holder.basis;
+  return present([
+    `${holder.evidence === 'inferred' ? `Probable ${role.toLowerCase()}` : role}: `,
+    inMarkdown(labels.tidLabel(holder.tid, context.lookup)),
+    place && ` ${inMarkdown(sinceWords(holder))} ${link(place, context)}`,
+    basis && inMarkdown(` (inferred from ${labels.escapeControls(basis)})`),
+    site && `${place ? '; now' : ''} at ${link(site, context)}`,
+    thread && waitText(thread, context),
+  ]).join('');
+}
+
+function waitText(thread: Thread, { lookup }: HoverContext): string {
+  const wait = obstacleOf(edgesOf([thread], lookup), lookup) ?? doingOf(thread, lookup);
+  return wait ? `, ${inMarkdown(wait)}` : '';
+}
+
+function threadsText(threads: Threads, context: HoverContext): string {
+  const [first] = threads;
+  const place = labels.sourceOf(labels.siteOf(first));
+  const isCrowd = threads.length > MOST_NAMES;
+  const who = isCrowd
+    ? present([`${threads.length} threads`, functionOf(first)]).join(' in ')
+    : threads.map((thread) => labels.threadLabel(thread)).join(', ');
+  return inMarkdown(who) + (place ? ` at ${link(place, context)}` : '');
+}
+
+function link(place: labels.SourcePlace, context: HoverContext): string {
+  return `[${inMarkdown(placeLabel(place))}](${context.linkTo(place)})`;
 }

@@ -1,12 +1,21 @@
 import * as vscode from 'vscode';
-import { isCertainHang } from '../../model/snapshot';
+import type { Snapshot } from '../../model/snapshot';
 import { lookupOf } from '../../model/labels';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
-import { noteText } from './note-text';
-import { blockedSitesIn } from './sites';
+import { findSources, withSourceLinks } from './files';
+import { noteDetails, noteOf, type Note } from './note-text';
+import { sitesOf, type Site } from './sites';
 
-/** Writes at the end of each blocked thread's own line what it waits for. */
+const COLORS: Record<Note['level'], string> = {
+  hang: 'editorError.foreground',
+  suspicion: 'editorWarning.foreground',
+  stall: 'editorWarning.foreground',
+  blocking: 'editorInfo.foreground',
+  plain: 'editorCodeLens.foreground',
+};
+
+/** Writes a few words at the end of each line that waits, that others wait behind, or that holds a lock. */
 export function registerNotes(display: Display): vscode.Disposable {
   // Its own background keeps a note legible on the debugger's highlighted line.
   const backgroundColor = new vscode.ThemeColor('editor.background');
@@ -14,31 +23,33 @@ export function registerNotes(display: Display): vscode.Disposable {
     after: { margin: '0 0 0 2em', fontStyle: 'italic', backgroundColor },
   });
 
-  async function annotate(editor: vscode.TextEditor): Promise<void> {
+  async function annotate(): Promise<void> {
     const snapshot = freshSnapshot(display.shown);
-    if (!snapshot) return editor.setDecorations(style, []);
-    const sites = await blockedSitesIn(editor.document, snapshot);
+    const sites = snapshot ? sitesOf(snapshot) : [];
+    const files = await findSources(sites.map(({ path }) => path));
     if (snapshot !== freshSnapshot(display.shown)) return;
-
-    const hung = new Set(snapshot.findings.filter(isCertainHang).flatMap((finding) => finding.threads));
-    const notes = sites
-      .filter(({ line }) => line <= editor.document.lineCount)
-      .map(({ line, threads }) => {
-        const culprits = threads.filter(({ tid }) => hung.has(tid));
-        const { end } = editor.document.lineAt(line - 1).range;
-        const after = {
-          contentText: noteText([...new Set([...culprits, ...threads])], lookupOf(snapshot)),
-          color: new vscode.ThemeColor(culprits.length > 0 ? 'editorError.foreground' : 'editorCodeLens.foreground'),
-        };
-        return { range: new vscode.Range(end, end), renderOptions: { after } };
-      });
-    editor.setDecorations(style, notes);
+    for (const editor of vscode.window.visibleTextEditors) {
+      const { document } = editor;
+      const here = sites.filter(
+        ({ path, line }) => files.get(path)?.toString() === document.uri.toString() && line <= document.lineCount,
+      );
+      editor.setDecorations(style, snapshot ? here.map((site) => decorationOf(site, snapshot, document)) : []);
+    }
   }
 
-  const annotateAll = (): unknown => Promise.all(vscode.window.visibleTextEditors.map(annotate));
   return vscode.Disposable.from(
     style,
-    display.onDidChangeSnapshot(annotateAll),
-    vscode.window.onDidChangeVisibleTextEditors(annotateAll),
+    display.onDidChangeSnapshot(annotate),
+    vscode.window.onDidChangeVisibleTextEditors(annotate),
   );
+}
+
+function decorationOf(site: Site, snapshot: Snapshot, document: vscode.TextDocument): vscode.DecorationOptions {
+  const { end } = document.lineAt(site.line - 1).range;
+  const { text, level } = noteOf(site, snapshot);
+  return {
+    range: new vscode.Range(end, end),
+    hoverMessage: withSourceLinks((linkTo) => noteDetails(site, snapshot, { lookup: lookupOf(snapshot), linkTo })),
+    renderOptions: { after: { contentText: text, color: new vscode.ThemeColor(COLORS[level]) } },
+  };
 }

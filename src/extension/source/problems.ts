@@ -1,56 +1,55 @@
 import * as vscode from 'vscode';
-import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
-import { findingName, lookupOf, threadLabel, escapeControls, waitSummary } from '../../model/labels';
+import type { SourcePlace } from '../../model/labels';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
-import { codeOn } from './files';
-import { blockedSites, type Site } from './sites';
+import { headOf } from './expression';
+import { findSources } from './files';
+import { problemsOf, type Problem } from './problem-text';
 
 const MOST_RELATED = 50;
 
-type Locations = Map<number, vscode.Location>;
+type Files = Awaited<ReturnType<typeof findSources>>;
 
-/** Lists each finding in Problems, at the line of its first thread, with the other threads' lines as related. */
+/** Lists each finding and each inversion in Problems, with its other lines as related. */
 export function registerProblems(display: Display): vscode.Disposable {
-  const problems = vscode.languages.createDiagnosticCollection('lockscope');
+  const collection = vscode.languages.createDiagnosticCollection('lockscope');
   const subscription = display.onDidChangeSnapshot(async (snapshot) => {
-    if (!snapshot?.findings.length) return problems.clear();
-    const locations = await locateThreads(await blockedSites(snapshot));
+    const problems = snapshot ? problemsOf(snapshot) : [];
+    if (problems.length === 0) return collection.clear();
+    const files = await findSources(problems.flatMap(({ lines }) => lines.flatMap(({ place }) => place?.path ?? [])));
+    const entries = await Promise.all(problems.map((problem) => entryOf(problem, files)));
     if (snapshot !== freshSnapshot(display.shown)) return;
-    problems.clear();
-    problems.set(snapshot.findings.flatMap((finding) => problemOf(finding, snapshot, locations)));
+    collection.clear();
+    collection.set(entries.flat());
   });
-  return vscode.Disposable.from(subscription, problems);
+  return vscode.Disposable.from(subscription, collection);
 }
 
-async function locateThreads(sites: Site[]): Promise<Locations> {
-  const locations: Locations = new Map();
-  for (const { uri, line, threads } of sites) {
-    const range = await vscode.workspace.openTextDocument(uri).then(
-      (document) => codeOn(document, line),
-      () => new vscode.Range(line - 1, 0, line - 1, 0),
-    );
-    for (const { tid } of threads) locations.set(tid, new vscode.Location(uri, range));
-  }
-  return locations;
-}
-
-/** Nothing when no thread of the finding has its source at hand, since a problem needs a file. */
-function problemOf(finding: Finding, snapshot: Snapshot, locations: Locations): [vscode.Uri, vscode.Diagnostic[]][] {
-  const lookup = lookupOf(snapshot);
-  const [first, ...others] = finding.threads.flatMap((tid) => {
-    const [thread, location] = [lookup.thread(tid), locations.get(tid)];
-    return thread && location ? [{ thread, location }] : [];
+/** Nothing when none of its lines has its source at hand, since a problem needs a file. */
+async function entryOf(problem: Problem, files: Files): Promise<[vscode.Uri, vscode.Diagnostic[]][]> {
+  const atHand = problem.lines.flatMap(({ place, message }) => {
+    const uri = place && files.get(place.path);
+    return uri ? { uri, place, message } : [];
   });
+  const [first, ...related] = await Promise.all(
+    atHand
+      .slice(0, 1 + MOST_RELATED)
+      .map(async ({ uri, place, message }) => ({ location: await locationOf(uri, place), message })),
+  );
   if (!first) return [];
-  const severity = isCertainHang(finding) ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
-  const message = `${findingName(finding)}: ${escapeControls(finding.message)}`;
-  const problem = new vscode.Diagnostic(first.location.range, message, severity);
-  problem.source = 'Lockscope';
-  problem.code = finding.kind;
-  problem.relatedInformation = others.slice(0, MOST_RELATED).map(({ thread, location }) => ({
-    location,
-    message: `${threadLabel(thread)} ${waitSummary(thread, lookup)}`,
-  }));
-  return [[first.location.uri, [problem]]];
+  const severity = problem.isCertain ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
+  const diagnostic = new vscode.Diagnostic(first.location.range, problem.message, severity);
+  diagnostic.source = 'Lockscope';
+  diagnostic.code = problem.code;
+  diagnostic.relatedInformation = related;
+  return [[first.location.uri, [diagnostic]]];
+}
+
+async function locationOf(uri: vscode.Uri, { line }: SourcePlace): Promise<vscode.Location> {
+  const code = await vscode.workspace.openTextDocument(uri).then(
+    (document) => (line <= document.lineCount ? document.lineAt(line - 1).text : ''),
+    () => '',
+  );
+  const { start, end } = headOf(code);
+  return new vscode.Location(uri, new vscode.Range(line - 1, start, line - 1, end));
 }

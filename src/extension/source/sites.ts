@@ -1,42 +1,32 @@
-import type * as vscode from 'vscode';
 import type { Snapshot, Thread } from '../../model/snapshot';
-import { siteOf, sourceOf } from '../../model/labels';
-import { findSource } from './files';
+import { allThreadsOf, holderSource, lookupOf, siteOf, sourceOf } from '../../model/labels';
+import type { Holding, SourcePlace } from '../../model/labels';
+import { rolesOf } from '../roles';
 
-/** A line of the user's source, and the threads that are blocked on it. */
-export interface Site {
-  uri: vscode.Uri;
-  /** Counts from 1. */
-  line: number;
+/** A line of the user's source that has something to do with a wait. */
+export interface Site extends SourcePlace {
+  /** The threads that wait on it, or that others wait behind. */
   threads: Thread[];
+  /** The held locks that it took, or whose guards it declares. */
+  holdings: Holding[];
 }
 
-const found = new WeakMap<Snapshot, Promise<Site[]>>();
-
-/** Leaves out the threads whose source is not at hand. */
-export function blockedSites(snapshot: Snapshot): Promise<Site[]> {
-  const sites = found.get(snapshot) ?? findSites(snapshot);
-  found.set(snapshot, sites);
-  return sites;
-}
-
-export async function blockedSitesIn(document: vscode.TextDocument, snapshot: Snapshot): Promise<Site[]> {
-  return (await blockedSites(snapshot)).filter(({ uri }) => uri.toString() === document.uri.toString());
-}
-
-async function findSites(snapshot: Snapshot): Promise<Site[]> {
-  const files = new Map<string, vscode.Uri | undefined>();
+export function sitesOf(snapshot: Snapshot): Site[] {
+  const [lookup, { causes }] = [lookupOf(snapshot), rolesOf(snapshot)];
   const sites = new Map<string, Site>();
-  for (const thread of snapshot.threads) {
-    const place = thread.wait && sourceOf(siteOf(thread));
-    if (!place) continue;
-    if (!files.has(place.path)) files.set(place.path, await findSource(place.path));
-    const uri = files.get(place.path);
-    if (!uri) continue;
-    const key = `${uri.path}:${place.line}`;
-    const site = sites.get(key) ?? { uri, line: place.line, threads: [] };
-    site.threads.push(thread);
+  const siteAt = (place: SourcePlace | null): Site | undefined => {
+    if (!place) return undefined;
+    const key = `${place.path}:${place.line}`;
+    const site = sites.get(key) ?? { ...place, threads: [], holdings: [] };
     sites.set(key, site);
+    return site;
+  };
+  for (const thread of allThreadsOf(snapshot)) {
+    if (lookup.edge(thread.tid) || causes.has(thread.tid)) siteAt(sourceOf(siteOf(thread)))?.threads.push(thread);
+  }
+  // These include the holders that have exited, whose line is the one to mend.
+  for (const lock of [snapshot, ...(snapshot.processes ?? [])].flatMap(({ locks }) => locks)) {
+    for (const holder of lock.holders ?? []) siteAt(holderSource(holder))?.holdings.push({ lock, holder });
   }
   return [...sites.values()];
 }

@@ -17,6 +17,8 @@ export interface Row {
   highlighted?: boolean;
   expanded?: boolean;
   children?: () => Row[];
+  /** What Copy gives, if that is more than the row shows. */
+  copy?: () => string;
   /** What a click goes to. */
   target?: Target;
   /** The words that a menu's `when` clause looks for. */

@@ -1,94 +1,149 @@
-// The rows of a lock and of a thread. Each opens into the other, so a chain of waits can be followed in either view.
-import type { Address } from '../../model/address';
-import { ownerOf, type Lock } from '../../model/lock';
+// The rows of a lock and of threads. Each opens into the other, so a chain of waits can be followed in either view.
+import type { Holder } from '../../model/holder';
+import { holdersOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import * as labels from '../../model/labels';
+import { byStack, type Threads } from '../thread-groups';
+import * as words from '../wording';
+import { clipped, present } from '../wording';
 import { lockIcon, threadIcon } from './icons';
-import { paged, type Row } from './row';
+import { paged, type Row, type Target } from './row';
+import { stackRows } from './stack-rows';
 import type { ViewModel } from './view-model';
 
 export function lockRow(lock: Lock, model: ViewModel): Row {
+  const { lookup } = model;
+  // Only the debuggee's own locks can be compared or watched.
+  const isOwn = lookup.lock(lock.address) === lock;
   const label = labels.lockLabel(lock);
-  const before = model.changes.get(lock.address);
-  const breaks = model.session?.breaksOnChange(lock);
-  const facts = [labels.lockSummary(lock, model.lookup), before && `was ${before}`, breaks && 'breaks on change'];
+  const before = isOwn ? model.changes.get(lock.address) : undefined;
+  const breaks = isOwn && model.session?.breaksOnChange(lock);
+  const holders = holdersOf(lock);
+  const waiters = labels.waiterCount(lock);
+  const state =
+    holders.length > 0
+      ? present([words.heldState(lock, lookup), waiters > 0 && labels.counted(waiters, 'waiter')]).join(', ')
+      : labels.lockSummary(lock, lookup);
+  const facts = present([state, before && `was ${before}`, breaks && 'breaks on change']);
+  const name = lock.name && labels.escapeControls(lock.name);
   return {
     key: lock.address,
-    label,
-    description: present(facts).join(' · '),
-    tooltip: present([`${label} (${labels.kindLabel(lock)})`, ...facts]).join('\n'),
-    icon: lockIcon(lock, model.findingOfLock.get(lock.address)),
+    label: words.lockTitle(lock),
+    description: facts.join(' · '),
+    tooltip: present([`${label} (${labels.kindLabel(lock)})`, name !== label && name, ...facts]).join('\n'),
+    icon: lockIcon(lock, model),
     highlighted: before !== undefined,
-    tags: model.session ? [breaks ? 'breaking' : 'breakable'] : [],
+    tags: model.session && isOwn ? [breaks ? 'breaking' : 'breakable'] : [],
     lock,
+    target: holders.map(targetOfHolder).find(({ place }) => place),
     children: () => lockDetails(lock, model),
   };
 }
 
+function targetOfHolder(holder: Holder): Target {
+  return { place: labels.holderSource(holder), tid: holder.tid, frame: holder.frame };
+}
+
 function lockDetails(lock: Lock, model: ViewModel): Row[] {
-  const owner = ownerOf(lock);
+  const holderRow = (holder: Holder): Row => {
+    const row = inRole(holder.mode === 'shared' ? 'reader' : 'holder', tidRow(holder.tid, model));
+    const place = labels.holderSource(holder);
+    const since = place && `${words.sinceWords(holder)} ${words.placeLabel(place)}`;
+    const basis = holder.basis && `inferred from ${labels.escapeControls(holder.basis)}`;
+    return {
+      ...row,
+      description: present([since, since && row.description ? `now ${row.description}` : row.description]).join(' · '),
+      tooltip: present([row.tooltip, since && `holds it ${since}`, basis]).join('\n'),
+      target: place ? targetOfHolder(holder) : row.target,
+    };
+  };
+  const waiters = byStack(labels.threadsOf(lock.waiters, model.lookup));
   const fields = [{ label: 'kind', value: labels.kindLabel(lock) }, ...labels.lockFields(lock, model.lookup)];
   return [
-    ...(owner === null ? [] : [inRole('owner', tidRow(owner, model))]),
-    ...paged(lock.waiters, (tid) => inRole('waiter', tidRow(tid, model))),
+    ...paged(holdersOf(lock), holderRow),
+    ...paged(waiters, (group) => inRole(group.length > 1 ? 'waiters:' : 'waiter', threadsRow(group, model))),
     ...fields.map(({ label, value }) => ({ key: label, label, description: value, icon: { id: 'symbol-field' } })),
   ];
 }
 
-export function threadRow(thread: Thread, model: ViewModel): Row {
-  const label = labels.threadLabel(thread);
-  const site = labels.siteOf(thread);
-  const frame = site ?? thread.frames[0];
-  const where = frame && labels.frameLabel(frame);
-  const facts = present([labels.waitSummary(thread, model.lookup), labels.holdsSummary(thread, model.lookup)]);
+/** One thread, or several with one stack. The place and whoever is in the way come first, as the end may be cut. */
+export function threadsRow(threads: Threads, model: ViewModel): Row {
+  const [first] = threads;
+  const site = labels.siteOf(first);
+  const frame = site ?? first.frames[0];
+  const where = words.functionOf(first);
+  const label = threads.length > 1 ? present([`${threads.length} threads`, where && clipped(where)]).join(' in ') : '';
+  const facts = factsOf(threads, model);
+  const place = labels.threadPlace(first);
+  const name = label || labels.threadLabel(first);
+  const inFrame = frame && `in ${labels.frameLabel(frame)}`;
   return {
-    key: String(thread.tid),
-    label,
-    description: present([...facts, facts.length > 0 ? labels.threadPlace(thread) : where]).join(' · '),
-    tooltip: present([label, ...facts, where]).join('\n'),
-    icon: threadIcon(thread, model.findingOfThread.get(thread.tid)),
-    target: { place: labels.sourceOf(site), tid: thread.tid },
-    children: () => threadDetails(thread, model),
+    key: threads.length > 1 ? `stack of ${first.tid}` : String(first.tid),
+    label: label || clipped(name),
+    description: present([place, ...facts, !place ? inFrame : facts.length === 0 && where && `in ${where}`]).join(
+      ' · ',
+    ),
+    tooltip: present([name, ...facts, inFrame]).join('\n'),
+    icon: threadIcon(first, model),
+    target: { place: labels.sourceOf(site), tid: first.tid },
+    copy: () => textOf(threads, model),
+    children: () => (threads.length > 1 ? groupDetails(threads, model) : threadDetails(first, model)),
   };
 }
 
+function factsOf(threads: Threads, { lookup, roles }: ViewModel): string[] {
+  const [first] = threads;
+  const edges = words.edgesOf(threads, lookup);
+  const cause = roles.causes.get(first.tid);
+  const behind = cause && labels.isStall(cause) ? (cause.behind?.length ?? 0) : 0;
+  const doings = new Set(threads.map((thread) => words.doingOf(thread, lookup)));
+  const [doing] = doings;
+  const held = new Set(threads.flatMap(({ tid }) => lookup.heldBy(tid).map(({ lock }) => lock)));
+  const wantedFirst = [...held].sort((a, b) => Math.sign(b.waiters.length) - Math.sign(a.waiters.length));
+  const process = lookup.otherProcessOf(first.tid);
+  const each = threads.length > 1 ? 'each ' : '';
+  // A join's own words name the thread that is in the way.
+  const isJoin = threads.length === 1 && edges[0]?.resource.kind === 'thread';
+  return present([
+    behind > 0 && `blocks ${labels.counted(behind, 'thread')}`,
+    !isJoin && words.obstacleOf(edges, lookup),
+    doings.size > 1 ? `${doings.size} different waits` : doing && each + doing,
+    held.size > 0 && `${each ? 'hold' : 'holds'} ${labels.someOf(wantedFirst, 2, labels.lockLabel)}`,
+    process && `in process ${process.pid}`,
+  ]);
+}
+
+function groupDetails(threads: Threads, model: ViewModel): Row[] {
+  const stack = { key: 'stack', label: 'stack', icon: { id: 'layers' }, children: () => stackRows(threads[0]) };
+  return [stack, ...paged(threads, (thread) => threadsRow([thread], model))];
+}
+
 function threadDetails(thread: Thread, model: ViewModel): Row[] {
-  const { wait } = thread;
-  const rows = paged(thread.holds, (address) => inRole('holds', addressRow(address, model)));
-  if (wait) {
-    const awaited = wait.kind === 'join' ? tidRow(wait.thread, model) : addressRow(wait.lock, model);
-    rows.unshift(inRole(labels.waitVerb(wait), awaited));
-  }
-  return [...rows, stackRow(thread)];
+  const { lookup } = model;
+  const edge = lookup.edge(thread.tid);
+  const lock = edge && words.lockOf(edge, lookup);
+  const verb = thread.wait ? labels.waitVerb(thread.wait) : 'waits for';
+  const awaited = lock ? [lockRow(lock, model)] : paged(edge?.blockers ?? [], (tid) => tidRow(tid, model));
+  return [
+    ...awaited.map((row) => inRole(verb, row)),
+    ...paged(lookup.heldBy(thread.tid), (holding) => inRole('holds', lockRow(holding.lock, model))),
+    ...stackRows(thread),
+  ];
 }
 
-function stackRow({ frames, site }: Thread): Row {
-  const children = (): Row[] =>
-    paged([...frames.entries()], ([level, frame]) => ({
-      key: String(level),
-      label: labels.frameLabel(frame),
-      icon: { id: level === site ? 'debug-stackframe' : 'blank' },
-      target: { place: labels.sourceOf(frame) },
-    }));
-  const description = labels.counted(frames.length, 'frame');
-  return { key: 'stack', label: 'stack', description, icon: { id: 'layers' }, children };
+/** What Copy gives: each thread with its wait, and then their whole stack. */
+export function textOf(threads: Threads, model: ViewModel): string {
+  const heads = threads.map((thread) => present([labels.threadLabel(thread), factsOf([thread], model).join(', ')]));
+  const stack = threads[0].frames.map((frame, level) => `  #${level} ${labels.frameLabel(frame)}`);
+  return [...heads.map((head) => head.join(': ')), ...stack].join('\n');
 }
 
-export function tidRow(tid: number, model: ViewModel): Row {
+function tidRow(tid: number, model: ViewModel): Row {
   const thread = model.lookup.thread(tid);
-  if (thread) return threadRow(thread, model);
+  if (thread) return threadsRow([thread], model);
   return { key: String(tid), label: labels.tidLabel(tid, model.lookup), icon: { id: 'question' } };
-}
-
-function addressRow(address: Address, model: ViewModel): Row {
-  const lock = model.lookup.lock(address);
-  return lock ? lockRow(lock, model) : { key: address, label: address, icon: { id: 'question' } };
 }
 
 function inRole(role: string, row: Row): Row {
   return { ...row, key: `${role} ${row.key}`, label: `${role} ${row.label}` };
-}
-
-function present(parts: (string | false | null | undefined)[]): string[] {
-  return parts.filter((part): part is string => Boolean(part));
 }

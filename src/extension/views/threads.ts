@@ -1,19 +1,58 @@
+import { groupBy } from '../../model/group-by';
 import type { Thread } from '../../model/snapshot';
-import { filterThreads, type Filter } from './filter';
+import { counted, someOf, threadPlace } from '../../model/labels';
+import { byStack, type Threads } from '../thread-groups';
+import { functionOf } from '../wording';
+import { filterThreads, isFiltering, type Filter } from './filter';
+import { IDLE_ICON } from './icons';
 import { paged, type Row } from './row';
-import { threadRow } from './rows';
+import { textOf, threadsRow } from './rows';
 import type { ViewModel } from './view-model';
 
-/** The top of the Threads view: the threads of findings, those stuck behind them, holders, waiters, and the rest. */
+/** Up to this many causes get a row each, even with equal stacks, so that who blocks whom can be read off. */
+const FEW_CAUSES = 6;
+
+const SECTIONS = ['cause', 'behind', 'holding', 'waiting', 'other', 'idle'] as const;
+
+/** The top of the Threads view: the causes, those behind them, holders, waiters, the rest, and last the idle ones. */
 export function threadsView(model: ViewModel, filter: Filter): Row[] {
-  const behind = new Set(model.snapshot.findings.flatMap((finding) => finding.behind ?? []));
-  const rank = (thread: Thread): number => {
-    if (model.findingOfThread.has(thread.tid)) return 0;
-    if (behind.has(thread.tid)) return 1;
-    if (thread.holds.length > 0) return 2;
-    return thread.wait ? 3 : 4;
+  const { roles, lookup } = model;
+  const sectionOf = ({ tid, idle }: Thread): (typeof SECTIONS)[number] => {
+    if (roles.causes.has(tid)) return 'cause';
+    if (roles.behind.has(tid)) return 'behind';
+    if (lookup.heldBy(tid).length > 0) return 'holding';
+    if (idle) return 'idle';
+    return lookup.edge(tid) ? 'waiting' : 'other';
   };
-  const threads = filterThreads(model, filter).sort((a, b) => rank(a) - rank(b));
-  if (threads.length === 0) return [{ key: 'empty', label: 'No thread matches the filter', icon: { id: 'info' } }];
-  return paged(threads, (thread) => threadRow(thread, model));
+  const threads = filterThreads(model, filter);
+  const empty = model.snapshot.reason === 'end' ? 'The program has ended' : 'No thread matches the filter';
+  if (threads.length === 0) return [{ key: 'empty', label: empty, icon: { id: 'info' } }];
+
+  const sections = groupBy(threads, sectionOf);
+  const shownCauses = new Set(sections.get('cause'));
+  const causes = [...roles.causes.keys()].flatMap((tid) => lookup.thread(tid) ?? []).filter((t) => shownCauses.has(t));
+  const groups = SECTIONS.flatMap((section): Threads[] => {
+    if (section === 'idle') return [];
+    if (section !== 'cause') return byStack(sections.get(section) ?? []);
+    return causes.length > FEW_CAUSES ? byStack(causes) : causes.map((thread) => [thread]);
+  });
+  const idle = sections.get('idle');
+  return [
+    ...paged(groups, (group) => threadsRow(group, model)),
+    ...(idle ? [idleRow(idle, model, isFiltering(filter))] : []),
+  ];
+}
+
+function idleRow(threads: Threads, model: ViewModel, expanded: boolean): Row {
+  const groups = byStack(threads);
+  const places = new Set(groups.flatMap(([first]) => threadPlace(first) ?? functionOf(first) ?? []));
+  return {
+    key: `idle ${expanded}`,
+    label: counted(threads.length, 'idle thread'),
+    description: someOf([...places], 3, String),
+    icon: IDLE_ICON,
+    expanded,
+    copy: () => groups.map((group) => textOf(group, model)).join('\n\n'),
+    children: () => paged(groups, (group) => threadsRow(group, model)),
+  };
 }

@@ -15,7 +15,7 @@ export class Tree implements vscode.TreeDataProvider<Node>, vscode.Disposable {
   readonly view: vscode.TreeView<Node>;
 
   constructor(id: string) {
-    this.view = vscode.window.createTreeView(id, { treeDataProvider: this });
+    this.view = vscode.window.createTreeView(id, { treeDataProvider: this, canSelectMany: true });
   }
 
   /** `roots` is not called until the view is visible. */

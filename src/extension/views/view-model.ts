@@ -1,7 +1,8 @@
 import type { Address } from '../../model/address';
 import type { Lock } from '../../model/lock';
-import type { Finding, Snapshot } from '../../model/snapshot';
+import type { Snapshot } from '../../model/snapshot';
 import { lockSummary, lookupOf, stateSummary, type Lookup } from '../../model/labels';
+import { rolesOf, type Roles } from '../roles';
 
 export interface SessionMarks {
   readonly pinned: readonly string[];
@@ -11,8 +12,7 @@ export interface SessionMarks {
 /** A snapshot with what the rows need to know about it. */
 export class ViewModel {
   readonly lookup: Lookup;
-  readonly findingOfThread = new Map<number, Finding>();
-  readonly findingOfLock = new Map<Address, Finding>();
+  readonly roles: Roles;
   /** For each lock that changed since the stop before, how it was then. */
   readonly changes = new Map<Address, string>();
 
@@ -23,10 +23,7 @@ export class ViewModel {
     readonly session?: SessionMarks,
   ) {
     this.lookup = lookupOf(snapshot);
-    for (const finding of snapshot.findings) {
-      for (const tid of finding.threads) this.findingOfThread.set(tid, finding);
-      for (const address of finding.locks) this.findingOfLock.set(address, finding);
-    }
+    this.roles = rolesOf(snapshot);
     if (previous) this.noteChanges(lookupOf(previous));
   }
 

@@ -1,10 +1,11 @@
 import * as vscode from 'vscode';
-import { isCertainHang, type Snapshot } from '../../model/snapshot';
+import type { Snapshot } from '../../model/snapshot';
 import { setContextKey } from '../context-key';
 import type { Display } from '../display';
 import type { Shown } from '../shown';
 import { NO_FILTER, isFiltering, type Filter } from './filter';
 import { locksView } from './locks';
+import type { Row } from './row';
 import { ViewModel } from './view-model';
 import { threadsView } from './threads';
 import { Tree } from './tree';
@@ -42,6 +43,10 @@ export class Views implements vscode.Disposable {
     await vscode.commands.executeCommand('lockscope.locks.focus', { preserveFocus: true });
   }
 
+  selectionIn(view: 'locks' | 'threads'): readonly Row[] {
+    return this[view].view.selection;
+  }
+
   /** For when the rows change and the snapshot does not. */
   redraw(): void {
     this.drawn = undefined;
@@ -73,7 +78,7 @@ export class Views implements vscode.Disposable {
     const { session } = this.display;
     if (!session) return;
     const known = this.revealedHangs.size;
-    for (const { threads } of findings.filter(isCertainHang))
+    for (const { threads } of findings.filter(({ kind }) => kind !== 'timed-cycle' && kind !== 'all-blocked'))
       this.revealedHangs.add(`${session.session.id} ${threads[0]}`);
     if (this.revealedHangs.size > known) void this.reveal();
   }

@@ -7,7 +7,9 @@ import type { DebugSessions, TrackedSession } from '../debug/sessions';
 import { inNotification } from '../literal';
 import { log } from '../log';
 import { onDidChangeSettings, readSettings, type DeadlockReaction } from '../settings';
-import { noticeOf } from './notice';
+import { doubtKey, doubtNoticeOf, doubtsIn, noticeOf, type Notice } from './notice';
+
+const STACKS_BUTTON = 'Show Stacks';
 
 /** What is kept about one debuggee from one stop to the next. */
 interface Debuggee {
@@ -15,18 +17,42 @@ interface Debuggee {
   reported: Set<string>;
   unreadable: boolean;
   watch?: Watch;
+  /** What the present watch has seen. */
+  hang?: Snapshot;
+  stall?: Snapshot;
 }
 
 function reactionFor({ session }: TrackedSession): DeadlockReaction {
   return readSettings(session.workspaceFolder).onDeadlock;
 }
 
-class HangWatcher {
+/** Watches every local debuggee while it runs, and speaks up once for each hang. */
+export class HangWatcher implements vscode.Disposable {
   private readonly debuggees = new Map<TrackedSession, Debuggee>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly subscriptions: vscode.Disposable;
 
-  constructor(private readonly sessions: DebugSessions) {}
+  /** Fires when `seen` may have changed. */
+  readonly onDidChange = this.changed.event;
 
-  update(): void {
+  constructor(private readonly sessions: DebugSessions) {
+    const update = (): void => this.update();
+    this.subscriptions = vscode.Disposable.from(sessions.onDidChange(update), onDidChangeSettings(update));
+    update();
+  }
+
+  /** The hang or the lasting stall of the active session's program, while that runs. */
+  get seen(): Snapshot | undefined {
+    const debuggee = this.sessions.active && this.debuggees.get(this.sessions.active);
+    return debuggee?.hang ?? debuggee?.stall;
+  }
+
+  dispose(): void {
+    for (const { watch } of this.debuggees.values()) watch?.stop();
+    vscode.Disposable.from(this.subscriptions, this.changed).dispose();
+  }
+
+  private update(): void {
     const present = this.sessions.all;
     for (const [session, { pid, watch }] of this.debuggees) {
       if (present.includes(session) && session.localPid === pid) continue;
@@ -34,10 +60,7 @@ class HangWatcher {
       this.debuggees.delete(session);
     }
     for (const session of present) if (session.localPid !== undefined) this.follow(session, session.localPid);
-  }
-
-  dispose(): void {
-    for (const { watch } of this.debuggees.values()) watch?.stop();
+    this.changed.fire();
   }
 
   private follow(session: TrackedSession, pid: number): void {
@@ -49,42 +72,56 @@ class HangWatcher {
 
     if (state.kind !== 'running' || debuggee.unreadable || reactionFor(session) === 'off') {
       debuggee.watch?.stop();
-      debuggee.watch = undefined;
+      debuggee.watch = debuggee.hang = debuggee.stall = undefined;
       return;
     }
-    debuggee.watch ??= watchProcess(pid, {
+    if (debuggee.watch) return;
+    const options = {
       reported: debuggee.reported,
-      onHang: (snapshot, findings) => {
-        this.announce(session, snapshot, findings).catch((error: unknown) => {
-          void vscode.window.showErrorMessage(inNotification(messageOf(error)));
-        });
+      onHang: (snapshot: Snapshot, findings: Finding[]) => {
+        debuggee.hang = snapshot;
+        this.changed.fire();
+        this.announce(session, noticeOf(snapshot, findings));
       },
-      onUnreadable: (reason) => {
+      onStall: (snapshot: Snapshot | undefined) => {
+        debuggee.stall = snapshot;
+        this.changed.fire();
+        if (snapshot) this.announceDoubts(session, debuggee, snapshot);
+      },
+      onUnreadable: (reason: string) => {
         debuggee.unreadable = true;
         log.info(`Not watching process ${pid} for deadlocks. ${reason}`);
       },
+    };
+    debuggee.watch = watchProcess(pid, options);
+  }
+
+  private announceDoubts(session: TrackedSession, { reported }: Debuggee, snapshot: Snapshot): void {
+    const doubts = doubtsIn(snapshot);
+    const news = doubts.find((stall) => !reported.has(doubtKey(stall)));
+    for (const stall of doubts) reported.add(doubtKey(stall));
+    if (news) this.announce(session, doubtNoticeOf(snapshot, news));
+  }
+
+  private announce(session: TrackedSession, notice: Notice): void {
+    log.info(notice.text);
+    this.offerPause(session, notice).catch((error: unknown) => {
+      void vscode.window.showErrorMessage(inNotification(messageOf(error)));
     });
   }
 
-  private async announce(session: TrackedSession, snapshot: Snapshot, findings: Finding[]): Promise<void> {
-    const { text, button } = noticeOf(snapshot, findings);
-    log.info(text);
-    if (reactionFor(session) === 'pause')
+  private async offerPause(session: TrackedSession, { text, button, isCertain }: Notice): Promise<void> {
+    let choice: string | undefined = button;
+    if (!isCertain) choice = await vscode.window.showWarningMessage(inNotification(text), button);
+    else if (reactionFor(session) === 'pause') {
       void vscode.window.showWarningMessage(inNotification(`${text} It was paused.`));
-    else if (!(await vscode.window.showErrorMessage(inNotification(text), button))) return;
+    } else choice = await vscode.window.showErrorMessage(inNotification(text), button, STACKS_BUTTON);
+    if (!choice) return;
     if (!this.sessions.all.includes(session)) {
       void vscode.window.showInformationMessage('That debug session has ended, so there is nothing to pause.');
       return;
     }
     if (session.state.kind === 'running') await session.pause();
-    await vscode.commands.executeCommand('lockscope.showViews');
+    await vscode.commands.executeCommand(choice === STACKS_BUTTON ? 'lockscope.showStacks' : 'lockscope.showViews');
   }
-}
-
-/** Watches every local debuggee while it runs, and speaks up once for each hang. */
-export function registerHangWatcher(sessions: DebugSessions): vscode.Disposable {
-  const watcher = new HangWatcher(sessions);
-  const update = (): void => watcher.update();
-  update();
-  return vscode.Disposable.from(watcher, sessions.onDidChange(update), onDidChangeSettings(update));
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { ROOT } from '../../support/paths';
+import { skipWithoutEditor } from './code-server';
 import { Workbench } from './workbench';
 
 /** Time enough for a first run, which installs code-server. */
@@ -25,6 +26,7 @@ after(closeSharedWorkbench);
 export function useWorkbench(receive: (workbench: Workbench) => unknown): void {
   before(async function () {
     this.timeout(START_TIMEOUT);
+    skipWithoutEditor(this);
     await receive(await (shared ??= Workbench.start()));
   });
   afterEach(async function () {

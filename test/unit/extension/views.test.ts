@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { shownOf } from '../../../src/extension/shown';
-import { noteText } from '../../../src/extension/source/note-text';
 import { NO_FILTER, type Filter } from '../../../src/extension/views/filter';
 import { locksView } from '../../../src/extension/views/locks';
 import { paged, type Row } from '../../../src/extension/views/row';
@@ -8,7 +7,6 @@ import { ViewModel } from '../../../src/extension/views/view-model';
 import { threadsView } from '../../../src/extension/views/threads';
 import type { Lock } from '../../../src/model/lock';
 import type { Snapshot, Thread } from '../../../src/model/snapshot';
-import { lookupOf } from '../../../src/model/labels';
 
 function mutex(address: string, name: string, owner: number | null = null, waiters: number[] = []) {
   return { kind: 'mutex', address, name, owner, waiters, state: owner ? 'locked' : 'unlocked' } as Lock;
@@ -93,23 +91,6 @@ describe('the rows of the views', () => {
       assert.deepEqual(leaves(paged(items, (i) => ({ key: String(i), label: '' }))), items);
     });
   }
-});
-
-describe("a line's note", () => {
-  const note = (...threads: Thread[]) =>
-    noteText(threads, lookupOf(snapshot({ threads: [...threads, thread(3, 'writer')] })));
-
-  it('says only the wait for one thread', () => {
-    assert.equal(note(thread(4, 'a', [], '0xa0')), 'waits for table, held by "writer"');
-  });
-
-  it('folds equal waits, and counts what does not fit', () => {
-    const threads = ['0xa0', '0xb0', '0xa0', '0xc0'].map((lock, i) => thread(4 + i, `t${i}`, [], lock));
-    assert.equal(
-      note(...threads),
-      'each of 2 threads waits for table, held by "writer" · "t1" waits for log, held by "writer" · 1 more thread waits',
-    );
-  });
 });
 
 describe('what is shown during a capture', () => {

@@ -1,0 +1,33 @@
+/** Lines count from 1, and both ends belong to the range. */
+export interface LineRange {
+  first: number;
+  last: number;
+}
+
+const NOT_CODE =
+  /\/\/.*|\/\*[^]*?\*\/|R"(\w*)\([^]*?\)\1"|"(?:\\[^]|[^"\\\n])*"|(?<!\d)'(?:\\.|[^'\\\n])+'|^[ \t]*#(?:\\\r?\n|.)*/gm;
+const ATTRIBUTE = /\b(?:__attribute__|alignas|decltype)\s*\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)/g;
+/** The head of a constructor, up to the brace of a member's initialiser. */
+const MEMBER_INITIALISER = /\)[\s\w]*:(?!:)[^]*[\w>]\s*$/;
+
+/**
+ * The outermost C or C++ function around a line, from its head to its closing brace. It goes by the text, since a dump
+ * has no debugger to ask and the editor may have no language server.
+ */
+export function functionAround(text: string, line: number): LineRange | undefined {
+  const code = text.replace(NOT_CODE, (part) => part.replace(/[^\n]/g, ' '));
+  let [now, headStart, headLine, depth, isBody] = [1, 0, 0, 0, false];
+  for (const { 0: token, index } of code.matchAll(/[\n{};]|[^\s{};]+/g)) {
+    if (token === '\n') now++;
+    else if (depth > 0) {
+      depth += token === '{' ? 1 : token === '}' ? -1 : 0;
+      if (depth > 0 || !isBody) continue;
+      if (now >= line) return headLine <= line ? { first: headLine, last: now } : undefined;
+      [headStart, headLine] = [index + 1, 0];
+    } else if (token === '{' && code.slice(headStart, index).replace(ATTRIBUTE, '').includes(')')) {
+      [depth, isBody] = [1, !MEMBER_INITIALISER.test(code.slice(headStart, index))];
+    } else if ('{};'.includes(token)) [headStart, headLine] = [index + 1, 0];
+    else headLine ||= now;
+  }
+  return undefined;
+}
