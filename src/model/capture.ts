@@ -1,5 +1,6 @@
 import type { Address } from './address';
 import type { Discovery } from './discovery';
+import type { FrameEvidence, ThreadEvidence } from './frame-evidence';
 import type { Frame, Target } from './snapshot';
 import type { Warning } from './warning';
 
@@ -32,9 +33,11 @@ export interface CapturedTarget extends Target {
   condMembers?: string[];
   /** The addresses of those of `libcSymbols` in `abi/platforms.json` that the process has. */
   libcSymbols?: Record<string, Address>;
+  /** Where the recorder's table lies, if it is loaded. */
+  recorder?: Address;
 }
 
-export interface CapturedThread {
+export interface CapturedThread extends ThreadEvidence {
   tid: number;
   /** The id inside the process's PID namespace, where /proc tells it and it differs. */
   innerTid?: number;
@@ -49,7 +52,7 @@ export interface CapturedThread {
   stack: number;
 }
 
-export interface CapturedFrame extends Frame {
+export interface CapturedFrame extends Frame, FrameEvidence {
   /** The function that this frame called, read from the call instruction. It survives the callee's tail calls. */
   callee?: string;
 }

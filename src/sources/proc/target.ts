@@ -1,3 +1,4 @@
+import { detectLibc, LIBC_CANDIDATE } from '../../abi/libc';
 import platforms from '../../abi/platforms.json';
 import { toAddress } from '../../model/address';
 import type { CapturedTarget } from '../../model/capture';
@@ -11,46 +12,35 @@ const ARCHES: Record<string, string | undefined> = {
   '183/64': 'aarch64',
   '243/64': 'riscv64',
 };
-const GLIBC = /^libc(\.so\.6|-2\.[\d.]+\.so)$/;
-const MUSL = /^(ld-musl-|libc\.musl-|libc\.so$)/;
-const VERSION_SYMBOLS = ['__nptl_version', 'nptl_version', '__libc_version'];
-const MUSL_SYMBOLS = ['__init_tp', '__copy_tls'];
+const RECORDER = /^liblockscope-recorder.*\.so$/;
 
-type Libc = Pick<CapturedTarget, 'libc' | 'libcVersion' | 'libcSymbols'>;
+type LibcFacts = Pick<CapturedTarget, 'libc' | 'libcVersion' | 'libcSymbols' | 'libcUnnamed' | 'staticLibc'>;
 
-const UNKNOWN_LIBC: Libc = { libc: null, libcVersion: null };
-const MUSL_LIBC: Libc = { libc: 'musl', libcVersion: null };
+function libcOf(libraries: Module[], program: Module | undefined): LibcFacts {
+  const { home, ...libc } = detectLibc(libraries, program?.elf.hasInterpreter === false ? program : undefined);
+  const staticLibc = home !== undefined && home === program;
+  const facts = { ...libc, staticLibc, libcUnnamed: !staticLibc && home?.hasSymbols === false };
+  if (!home || libc.libc !== 'glibc') return facts;
+  const symbols = [...home.addressesOf(platforms.libcSymbols)].map(([name, at]) => [name, toAddress(at)] as const);
+  return { ...facts, libcSymbols: Object.fromEntries(symbols) };
+}
 
-/** `module` is glibc's shared library, or else a static program. */
-function libcIn(module: Module, isStatic: boolean): Libc {
-  const symbols = module.addressesOf([...VERSION_SYMBOLS, ...MUSL_SYMBOLS, ...platforms.libcSymbols]);
-  if (isStatic && MUSL_SYMBOLS.every((name) => symbols.has(name))) return MUSL_LIBC;
-  const versionAt = VERSION_SYMBOLS.map((name) => symbols.get(name)).find(Boolean);
-  const text = versionAt ? module.textAt(versionAt) : isStatic ? '' : module.findText(' release version 2.');
-  const libcVersion = /2\.\d+/.exec(text ?? module.name)?.[0] ?? null;
-  if (isStatic && !libcVersion && !module.findText('GLIBC_TUNABLES')) return UNKNOWN_LIBC;
-  const wanted = [...symbols].filter(([name]) => platforms.libcSymbols.includes(name));
-  return {
-    libc: 'glibc',
-    libcVersion,
-    libcSymbols: Object.fromEntries(wanted.map(([name, at]) => [name, toAddress(at)])),
-  };
+function recorderIn(module: Module | undefined): Pick<CapturedTarget, 'recorder'> {
+  const [address] = module?.remember('recorder', () => [...module.addressesOf(['lockscope_recorder']).values()]) ?? [];
+  return address ? { recorder: toAddress(address) } : {};
 }
 
 export function describeTarget(pid: number, modules: Modules): CapturedTarget {
   const { program } = modules;
-  const [glibc] = modules.named(GLIBC);
-  const musl = modules.named(MUSL).find((module) => module.remember('musl', () => module.findText('musl libc')));
-  const staticLibc = !glibc && !musl && program?.elf.hasInterpreter === false;
-  const home = staticLibc ? program : glibc;
+  const libraries = modules.named(LIBC_CANDIDATE);
+  const detect = (): LibcFacts => libcOf(libraries, program);
   return {
     pid,
     program: program?.name ?? null,
     arch: (program && ARCHES[`${program.elf.machine}/${program.elf.bits}`]) ?? null,
     byteOrder: program?.elf.byteOrder ?? 'little',
-    staticLibc,
-    libcUnnamed: (glibc ?? musl)?.hasSymbols === false,
-    ...(musl && !glibc ? MUSL_LIBC : (home?.remember('libc', () => libcIn(home, staticLibc)) ?? UNKNOWN_LIBC)),
+    ...((libraries[0] ?? program)?.remember('libc', detect) ?? detect()),
+    ...recorderIn(modules.named(RECORDER)[0]),
     source: 'proc',
   };
 }
