@@ -68,5 +68,5 @@ def _function_at(pc: int) -> str | None:
         block = block.superblock
     if block and block.function:
         return block.function.print_name
-    answer, found, _ = run("info symbol %d" % pc).partition(" in section ")
+    answer, found, _ = run("info symbol %#x" % pc).partition(" in section ")
     return answer.partition(" + ")[0] if found else None

@@ -7,6 +7,8 @@ from typing import Any
 import gdb
 
 from .. import AgentError, warning
+from .frame_evidence import add_frame_evidence
+from ..locktypes import pointer_size
 from ..selection import tid_of
 from .stacks import Stacks
 from ..symbols import run, text_from
@@ -32,6 +34,7 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
     stacks = Stacks(target, max_frames)
     reader = _ThreadReader(target, stacks)
     captured = [reader.read(thread) for thread in listed if thread.is_valid()]
+    add_frame_evidence(target, captured, stacks.distinct)
     if target.facts["source"] == "live":
         add_inner_ids(target.facts["pid"], captured)
 
@@ -52,7 +55,7 @@ class _ThreadReader:
         self._stacks = stacks
         cpu = target.cpu or {}
         call = cpu.get("syscall", {})
-        self._mask = (1 << 8 * gdb.lookup_type("void").pointer().sizeof) - 1
+        self._mask = (1 << 8 * pointer_size()) - 1
         self._thread_pointer = cpu.get("threadPointer", {}).get("register")
         self._numbers = [name for name in (call.get("savedNumber"), call.get("number")) if name]
         self._futex = call.get("futex", []) + [call.get("restart")]

@@ -2,25 +2,20 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
-
-import gdb
 
 from .. import symbols
 
 # Gives a command's output, and nothing if it fails, as a setting does that only some versions of gdb have.
 attempt = symbols.run
-
-
-def run(command: str) -> None:
-    """Raises if the command fails."""
-    with suppress(UnicodeDecodeError):  # Only its output, which nobody reads.
-        gdb.execute(command, to_string=True)
+# The same, but it raises.
+run = symbols.output
+# A Python that was built for an old glibc, as conda's was, lacks the name. Plain opening needs the right to read.
+_O_PATH = getattr(os, "O_PATH", os.O_RDONLY)
 
 
 def by_descriptor(path: str) -> str:
     """Another name for the file, which needs no quoting in any version of gdb."""
-    return "/proc/self/fd/%d" % os.open(path.encode(), os.O_PATH)
+    return "/proc/self/fd/%d" % os.open(path.encode(), _O_PATH)
 
 
 def verbatim(path: str) -> str:
