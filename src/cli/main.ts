@@ -21,6 +21,7 @@ async function main(args: Arguments): Promise<number> {
   }
   const name = args.validate();
   traceIfAsked(args);
+  if (name === 'dump') (await import('../sources/gdb/early')).startGdbEarly(args.text('gdb'));
   const command = await COMMANDS[name]();
   return command(args);
 }

@@ -67,6 +67,9 @@ function discoveryRequest({ threads, stacks }: Capture, { locks }: LocksAndWaits
       threads: searched(waiters.length > 0 ? waiters : (viaCond.get(address) ?? [])),
     })),
     stacks: groups.filter((group) => group.length > 0),
+    owners: [...new Set([...locks.values()].flatMap(({ holders = [] }) => holders.map(({ tid }) => tid)))].flatMap(
+      (tid) => debuggerIds.get(tid) ?? [],
+    ),
     limits,
   };
 }

@@ -3,6 +3,7 @@ import { analyse } from '../analysis/analyse';
 import { Memory } from '../analysis/memory';
 import type { Capture, CapturedThread } from '../model/capture';
 import type { Limits } from '../model/limits';
+import type { Warning } from '../model/warning';
 import type { CaptureSource } from '../sources/source';
 
 const READINGS = 5;
@@ -10,7 +11,10 @@ const PAUSE_MS = 20;
 /** Enough of any lock to hold its word and its owner. */
 const LOCK_BYTES = 24;
 
-const MOVED = 'Some threads ran on while the target was read, as they do under qemu-user, so their waits are left out.';
+const MOVED: Warning = {
+  code: 'threads-moved',
+  message: 'Some threads ran on while the target was read, as they do under qemu-user, so their waits are left out.',
+};
 
 /**
  * qemu-user stops one thread only, so a waiter may own its lock by the time that the lock is read, which looks like a

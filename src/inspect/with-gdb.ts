@@ -1,11 +1,13 @@
 import type { Capture } from '../model/capture';
 import type { Limits } from '../model/limits';
+import { trace } from '../model/trace';
 import type { Warning } from '../model/warning';
-import { agentSource, askAgent } from '../sources/protocol';
+import { agentSource, askAgent, type CopyRequest } from '../sources/protocol';
 import { collect } from './collect';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
+import { takeEarlyGdb } from '../sources/gdb/early';
 import { layOutFiles, type GdbFiles } from '../sources/gdb/files/links';
-import { openTarget, type GdbTarget } from '../sources/gdb/open';
+import { debugFolders, openTarget, type GdbTarget } from '../sources/gdb/open';
 import type { SpawnGdb } from '../sources/gdb/process';
 import { GdbSession } from '../sources/gdb/session';
 import type { OpenTarget } from '../sources/gdb/target';
@@ -33,24 +35,51 @@ export interface GdbOptions {
   spawnGdb?: SpawnGdb;
 }
 
-async function capture(
-  session: GdbSession,
-  target: OpenTarget,
-  files: GdbFiles,
-  options: GdbOptions,
-): Promise<Capture> {
-  const { channel } = session;
-  const foreign = isForeign(target.plan.machine);
-  await session.start(options.agentFile);
-  options.onProgress?.('Reading symbols');
-  const { sysroot, searchFolder, program } = files;
-  const preload = target.live ? Object.values(files.libraries) : [];
-  await askAgent(channel, 'load', { sysroot, searchFolder, program, foreign, preload }, target.refusal);
-  if (target.live) await options.beforeAttach?.();
+interface Job {
+  session: GdbSession;
+  target: OpenTarget;
+  files: GdbFiles;
+  options: GdbOptions;
+}
+
+const NOT_ALL_COPIED: Warning = {
+  code: 'not-all-copied',
+  message:
+    'The process is too large to copy whole, and the search for locks reached memory that was left out, ' +
+    'so some names and some locks that no thread waits for may be missing.',
+};
+
+async function captureCopy({ session, target, options }: Job, request: CopyRequest): Promise<Capture | undefined> {
+  options.onProgress?.('Copying the process');
+  const copy = await askAgent(session.channel, 'copy_process', request, target.refusal);
+  if (!copy) return undefined;
+  trace(`The process stood still for ${copy.pausedMs} ms: ${copy.threads.length} threads, ${copy.bytes} bytes copied`);
+  target.assertPresent?.();
+  const capture = await collect(agentSource(session.channel), options);
+  const copied = new Map(copy.threads.map((thread) => [thread.tid, thread]));
+  for (const thread of capture.threads) Object.assign(thread, copied.get(thread.tid));
+  return capture;
+}
+
+/**
+ * Of a large process only a part is copied. Where that was too little, the capture has mixed moments, and only shows
+ * which memory is needed. So it is made again, from a second copy that has that memory.
+ */
+async function captureByCopying(job: Job, request: CopyRequest): Promise<Capture | undefined> {
+  const sufficed = (): Promise<boolean> => askAgent(job.session.channel, 'copy_sufficed', {});
+  const first = await captureCopy(job, request);
+  if (!first || (await sufficed())) return first;
+  const second = await captureCopy(job, request);
+  if (second && !(await sufficed())) second.warnings.push(NOT_ALL_COPIED);
+  return second;
+}
+
+/** A live target stands still until gdb ends. */
+async function captureConnected({ session, target, files, options }: Job): Promise<Capture> {
   options.onProgress?.(target.live ? 'Attaching' : 'Opening the core file');
-  const connect = (): Promise<Warning[]> =>
-    askAgent(channel, 'connect', { ...target.request(files), foreign }, target.refusal);
-  const warnings = [...files.warnings, ...(await (target.live ? session.takeHold(connect) : connect()))];
+  const request = { ...target.request(files), foreign: isForeign(target.plan.machine) };
+  const connect = (): Promise<Warning[]> => askAgent(session.channel, 'connect', request, target.refusal);
+  const warnings = await (target.live ? session.takeHold(connect) : connect());
   if (target.isPiped) session.notePipeCommands();
   if (target.runsFirst) {
     options.onRunning?.();
@@ -59,8 +88,24 @@ async function capture(
   const source = agentSource(session.channel);
   const read: typeof source.read = (ranges) =>
     source.read(target.knownPart ? ranges.flatMap(target.knownPart) : ranges);
-  const captured = await collect({ ...source, read }, options);
-  captured.warnings.unshift(...warnings);
+  const capture = await collect({ ...source, read }, options);
+  target.assertPresent?.();
+  capture.warnings.unshift(...warnings);
+  return capture;
+}
+
+async function capture(job: Job, debugDirs: string[]): Promise<Capture> {
+  const { session, target, files, options } = job;
+  await session.start(options.agentFile);
+  options.onProgress?.('Reading symbols');
+  const { sysroot, searchFolder, program, debugFiles } = files;
+  const preload = target.live && !target.copy ? Object.values(files.libraries) : [];
+  const load = { sysroot, searchFolder, program, foreign: isForeign(target.plan.machine), preload, debugDirs };
+  await askAgent(session.channel, 'load', load, target.refusal);
+  if (target.live) await options.beforeAttach?.();
+  const copied = target.copy && (await captureByCopying(job, { ...target.copy, debugFiles }));
+  const captured = copied ?? (await captureConnected(job));
+  captured.warnings.unshift(...files.warnings);
   target.correct?.(captured);
   return captured;
 }
@@ -68,20 +113,25 @@ async function capture(
 /** Runs a gdb of its own. When this settles, either way, that gdb has ended and the target is as it was found. */
 export async function captureWithGdb(where: GdbTarget, options: GdbOptions): Promise<Capture> {
   options.signal?.throwIfAborted();
+  const debugDirs = debugFolders(options.debugDirs);
   const target = openTarget(where, options.sysroot);
   const gdb = options.gdb ?? chooseGdb(target.plan.machine);
-  const session = new GdbSession({ ...options, gdb, timeoutSeconds: options.gdbTimeoutSeconds });
-  const files = layOutFiles(target.plan);
+  const files = layOutFiles(target.plan, debugDirs);
+  trace(`Running ${gdb} on ${files.program ?? 'no program'}, with libraries from ${files.sysroot ?? '/'}`);
+  let session: GdbSession | undefined;
   let failed = false;
   try {
-    // That the process has ended is the better explanation of any other failure, too.
-    return await capture(session, target, files, options).finally(target.assertPresent);
+    session = takeEarlyGdb(gdb) ?? new GdbSession(gdb, options.spawnGdb);
+    session.limit({ timeoutSeconds: options.gdbTimeoutSeconds, signal: options.signal });
+    return await capture({ session, target, files, options }, debugDirs);
   } catch (error) {
     failed = true;
+    // That the process has ended is the better explanation of any other failure.
+    target.assertPresent?.();
     throw error;
   } finally {
-    await session.close();
+    await session?.close();
     files.remove();
-    if (failed) await target.restore?.();
+    if (failed && session?.hasHeld) await target.restore?.();
   }
 }

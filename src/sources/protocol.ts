@@ -1,6 +1,6 @@
 // All that the Python inside gdb is asked, and all that it answers. src/gdb/lockscope/protocol.py is the other end.
 import type { Address } from '../model/address';
-import type { Discovery, MemoryBlock, MemoryRange, ProcessFacts } from '../model/capture';
+import type { CapturedThread, Discovery, MemoryBlock, MemoryRange, ProcessFacts } from '../model/capture';
 import { LockscopeError } from '../model/errors';
 import type { Limits } from '../model/limits';
 import type { DeclaredKind } from '../model/lock';
@@ -14,6 +14,8 @@ export const AGENT_FILE = 'lockscope-gdb.py';
 export interface Located {
   address: Address;
   kind: DeclaredKind;
+  /** A row of src/abi/libraries.json. */
+  library?: string;
 }
 
 /** A frame, in a thread that goes by the kernel's id or by gdb's global number. By default the selected one. */
@@ -35,12 +37,36 @@ export interface LoadRequest extends ProgramFiles {
   searchFolder?: string;
   /** The libraries to read before a process is stopped. */
   preload: string[];
+  debugDirs: string[];
 }
 
-export type ConnectRequest =
+/** The separate debug info of the loaded file with that build id, or else with that name. */
+export interface DebugFile {
+  name: string;
+  buildId?: string;
+  path: string;
+}
+
+export interface CopyRequest {
+  pid: number;
+  /** A thread that has not exited. */
+  tid: number;
+  /** Memory that gdb itself will read. */
+  wanted: Address[];
+  debugFiles: DebugFile[];
+}
+
+export interface ProcessCopy {
+  threads: Pick<CapturedThread, 'tid' | 'name' | 'innerTid'>[];
+  pausedMs: number;
+  bytes: number;
+}
+
+export type ConnectRequest = { debugFiles: DebugFile[] } & (
   | { pid: number; withoutMainThread: boolean }
   | { core: string; threadCount: number; placed: { path: string; offset: number }[] }
-  | { remote: string; continue?: boolean };
+  | { remote: string; continue?: boolean }
+);
 
 export interface Operations {
   threads: { request: { limits: Limits }; reply: ProcessFacts };
@@ -52,6 +78,10 @@ export interface Operations {
   /** Readies the command line's own gdb. */
   load: { request: LoadRequest; reply: null };
   connect: { request: ConnectRequest & { foreign: boolean }; reply: Warning[] };
+  /** In place of `connect`. Null where this gdb cannot. A second copy has what was read of the first. */
+  copy_process: { request: CopyRequest; reply: ProcessCopy | null };
+  /** False when memory has been asked for that the process has and its copy lacks. */
+  copy_sufficed: { request: object; reply: boolean };
   /** Lets a remote target run, and answers when it next stops. */
   run_until_stop: { request: object; reply: Warning[] };
 

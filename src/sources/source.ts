@@ -15,5 +15,7 @@ export interface DiscoveryRequest {
   wanted: { address: Address; threads: number[] }[];
   /** The `debuggerId` of every thread, grouped by equal stacks. */
   stacks: number[][];
+  /** The `debuggerId` of each thread that is known to hold a lock. */
+  owners?: number[];
   limits: Limits;
 }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import gdb
 
 from . import DATA_FILES
+from .memory import copy_in_use
 from .symbols import run, text_from
 
 PLATFORMS: dict[str, Any] = json.loads(DATA_FILES["platforms"])
@@ -28,6 +29,13 @@ def file_name(path: str) -> str:
     return "[vdso]" if path.startswith("system-supplied") else re.sub(r"^.*/| \(deleted\)\s*$", "", path)
 
 
+def _mapped_files() -> list[tuple[int, int, str]]:
+    copy = copy_in_use()
+    if copy is not None:
+        return copy.files
+    return [(int(start, 16), int(end, 16), path) for start, end, path in _MAPPING.findall(run("info proc mappings"))]
+
+
 class Modules:
     def __init__(self) -> None:
         path = text_from(lambda: gdb.selected_inferior().progspace.filename)
@@ -41,10 +49,7 @@ class Modules:
         self.is_static = bool(code) and self.section(self.program, ".interp") is None and not self.libc_is_loaded
         if not self.libc_is_loaded and not self.is_static:
             # A core names its files even when gdb cannot find them.
-            code = [
-                Section(int(start, 16), int(end, 16), "", file_name(owner))
-                for start, end, owner in _MAPPING.findall(run("info proc mappings"))
-            ] or code
+            code = [Section(start, end, "", file_name(path)) for start, end, path in _mapped_files()] or code
         self._code = sorted(code)
         self._starts = [section.start for section in self._code]
 

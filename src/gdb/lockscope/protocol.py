@@ -26,6 +26,8 @@ OPERATIONS = {
     "locate": Operation("agent.locate", visits=True),
     "load": Operation("connect.files"),
     "connect": Operation("connect"),
+    "copy_process": Operation("copying"),
+    "copy_sufficed": Operation("copying"),
     "run_until_stop": Operation("connect.remote"),
     "load_program": Operation("bridge.launch"),
     "open_terminal": Operation("bridge.launch"),

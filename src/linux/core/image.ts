@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { LockscopeError } from '../../model/errors';
+import type { Warning } from '../../model/warning';
 import type { Elf, ReadBytes } from '../elf/elf';
 import { PT, readHeaders, segmentsOf, wordsIn, type Note } from '../elf/headers';
 import { mappedPath, type FileMapping, type Image } from '../elf/loaded';
@@ -21,7 +22,7 @@ export interface CoreImage extends Image {
   tid: number;
   threadCount: number;
   dumped: Dumped[];
-  warnings: string[];
+  warnings: Warning[];
 }
 
 /** A count and a page size, three words for each mapping, then their paths. */
@@ -48,6 +49,7 @@ export function coreImage(path: string, file: ReadBytes): CoreImage {
       elf
         ? `${path} is a program or a library, not a core file. Give it to --program, and a core file to --core.`
         : `${path} is not a core file. Give --core an uncompressed one from gcore, coredumpctl dump or the kernel.`,
+      { code: 'not-a-core', path },
     );
   }
   const all = (wanted: number): Note[] => notes.filter(({ owner, type }) => owner === 'CORE' && type === wanted);
@@ -57,6 +59,7 @@ export function coreImage(path: string, file: ReadBytes): CoreImage {
   if (tid.length < 4) {
     throw new LockscopeError(
       `The core file ${path} is truncated or damaged, and lists no threads. Copy it again, or make a new one.`,
+      { code: 'core-damaged', path },
     );
   }
   const { size } = statSync(path);
@@ -75,6 +78,6 @@ export function coreImage(path: string, file: ReadBytes): CoreImage {
     mappings: fileMappings(note(NT.FILE), elf),
     dumped,
     read: memoryOf(dumped, file),
-    warnings: size < fullSize ? [truncated] : [],
+    warnings: size < fullSize ? [{ code: 'core-truncated', message: truncated, fields: { size, fullSize } }] : [],
   };
 }

@@ -14,8 +14,19 @@ function identifiers(mangled: string, start: number, most: number): { names: str
   return { names: names.filter((name) => name !== '_GLOBAL__N_1'), end };
 }
 
+/** A function's static is named with its function, since the guard has no other place to say whose it is. */
+function guardName(symbol: string): string {
+  const mangled = `_Z${symbol.slice('_ZGV'.length)}`;
+  const variable = demangle(mangled);
+  if (variable === mangled) return symbol;
+  const inFunction = mangled.startsWith('_ZZ') && `_Z${mangled.slice('_ZZ'.length)}`;
+  const owner = inFunction && demangle(inFunction);
+  return `guard variable for ${owner === inFunction ? '' : `${owner}()::`}${variable}`;
+}
+
 /** The C++ name behind a symbol that consists of plain identifiers. Any other, such as a template's, stays as it is. */
 export function demangle(symbol: string): string {
+  if (symbol.startsWith('_ZGV')) return guardName(symbol);
   const [, local, nested] = /^_Z(Z?)(NK?)?/.exec(symbol) ?? [];
   // gcc numbers a C function's statics, and the copies that it makes of a function.
   if (local === undefined) return symbol.replace(/(?<=.)\..*/s, '');

@@ -17,13 +17,13 @@ const DT_STRSZ = 10;
 
 const LAYOUTS = {
   32: {
-    header: { type: 16, machine: 18, segments: 28, sections: 32, segmentCount: 44, sectionCount: 48 },
+    header: { type: 16, machine: 18, segments: 28, sections: 32, segmentCount: 44, sectionCount: 48, sectionNames: 50 },
     segment: { bytes: 32, flags: 24, address: 8, offset: 4, fileSize: 16, size: 20 },
     section: { bytes: 40, type: 4, offset: 16, size: 20, link: 24 },
     symbol: { bytes: 16, value: 4, size: 8, info: 12, section: 14 },
   },
   64: {
-    header: { type: 16, machine: 18, segments: 32, sections: 40, segmentCount: 56, sectionCount: 60 },
+    header: { type: 16, machine: 18, segments: 32, sections: 40, segmentCount: 56, sectionCount: 60, sectionNames: 62 },
     segment: { bytes: 56, flags: 4, address: 16, offset: 8, fileSize: 32, size: 40 },
     section: { bytes: 64, type: 4, offset: 24, size: 32, link: 40 },
     symbol: { bytes: 24, value: 8, size: 16, info: 4, section: 6 },
@@ -33,6 +33,12 @@ const LAYOUTS = {
 export interface Span {
   position: number;
   size: number;
+}
+
+export interface Section extends Span {
+  name: string;
+  type: number;
+  link: number;
 }
 
 export interface SymbolTable {
@@ -117,20 +123,31 @@ export class Elf {
       .map(({ address, size }) => ({ position: address, size }));
   }
 
-  /** `.symtab`, or else `.dynsym`, which is a part of it. */
-  tableInFile(read: ReadBytes): SymbolTable | null {
+  sections(read: ReadBytes): Section[] {
     const { header, section } = this.layout;
     const size = this.half(this.firstPage, header.sectionCount) * section.bytes;
-    const sections = records(read(this.long(this.firstPage, header.sections), size), section.bytes);
-    const ofType = (type: number): Buffer | undefined =>
-      sections.find((entry) => this.word(entry, section.type) === type);
-    const symbols = ofType(SHT_SYMTAB) ?? ofType(SHT_DYNSYM);
-    const names = symbols && sections[this.word(symbols, section.link)];
-    const span = (entry: Buffer): Span => ({
+    const sections = records(read(this.long(this.firstPage, header.sections), size), section.bytes).map((entry) => ({
+      nameAt: this.word(entry, 0),
+      type: this.word(entry, section.type),
       position: this.long(entry, section.offset),
       size: this.long(entry, section.size),
-    });
-    return names ? { read, symbols: span(symbols), names: span(names) } : null;
+      link: this.word(entry, section.link),
+    }));
+    const table = sections[this.half(this.firstPage, header.sectionNames)];
+    const names = table ? read(table.position, table.size) : Buffer.alloc(0);
+    return sections.map(({ nameAt, ...rest }) => ({
+      ...rest,
+      name: names.toString('latin1', nameAt, Math.max(0, names.indexOf(0, nameAt))),
+    }));
+  }
+
+  /** `.symtab`, or else `.dynsym`, which is a part of it. */
+  tableInFile(read: ReadBytes): SymbolTable | null {
+    const sections = this.sections(read);
+    const ofType = (wanted: number): Section | undefined => sections.find(({ type }) => type === wanted);
+    const symbols = ofType(SHT_SYMTAB) ?? ofType(SHT_DYNSYM);
+    const names = symbols && sections[symbols.link];
+    return names ? { read, symbols, names } : null;
   }
 
   /** The loaded `.dynsym`. Its size is not recorded, but GNU ld puts the names right behind it. */

@@ -1,7 +1,7 @@
 // What it takes to tell which file is which, in a file or in a process's memory.
 import { closeSync, constants, openSync } from 'node:fs';
 import { Elf, type ReadBytes, type Segment } from './elf';
-import { readerOf } from '../proc/files';
+import { errorCode, readerOf } from '../proc/files';
 
 export const PT = { LOAD: 1, DYNAMIC: 2, NOTE: 4 };
 const NT_GNU_BUILD_ID = 3;
@@ -54,12 +54,15 @@ export function readHeaders(read: ReadBytes, size = 4096): Headers | null {
   return elf && { elf, notes: segmentsOf(elf, PT.NOTE).flatMap(notesOf) };
 }
 
+/** In hex. */
+export function buildIdOf({ notes }: Headers): string | undefined {
+  return notes.find(({ owner, type }) => owner === 'GNU' && type === NT_GNU_BUILD_ID)?.data.toString('hex');
+}
+
 /** By build id, which stripping keeps, and otherwise by the sizes of what is loaded. */
 export function sameBuild(one: Headers, other: Headers): boolean {
-  const [id, otherId] = [one, other].map(
-    ({ notes }) => notes.find(({ owner, type }) => owner === 'GNU' && type === NT_GNU_BUILD_ID)?.data,
-  );
-  if (id && otherId) return id.equals(otherId);
+  const [id, otherId] = [one, other].map(buildIdOf);
+  if (id && otherId) return id === otherId;
   const shape = ({ elf }: Headers): string =>
     [elf.machine, segmentsOf(elf, PT.LOAD).map(({ address, size }) => [address, size])].join();
   return shape(one) === shape(other);
@@ -75,11 +78,17 @@ export function withReader<T>(path: string, use: (read: ReadBytes) => T): T {
   }
 }
 
+/** Such a failure says nothing about the file. */
+export function lacksDescriptors(error: unknown): boolean {
+  return errorCode(error) === 'EMFILE' || errorCode(error) === 'ENFILE';
+}
+
 /** Null for a file that is missing, unreadable or not ELF. */
 export function headersOf(path: string): Headers | null {
   try {
     return withReader(path, readHeaders);
-  } catch {
+  } catch (error) {
+    if (lacksDescriptors(error)) throw error;
     return null;
   }
 }

@@ -1,5 +1,8 @@
 import { closeSync, constants, openSync } from 'node:fs';
+import { toAddress } from '../../model/address';
+import type { Frame } from '../../model/frame';
 import { Elf, type ReadBytes, type SymbolTable } from './elf';
+import { buildIdOf, lacksDescriptors, readHeaders } from './headers';
 import { readerOf } from '../proc/files';
 import type { AddressSpace, MappedFile } from '../proc/address-space';
 import { symbolsCovering, symbolsNamed, type ElfSymbol } from './symbols';
@@ -54,6 +57,15 @@ export class Module {
     return new Map([...found].map(([name, address]) => [name, address + this.bias]));
   }
 
+  /** What it takes to find the source line of an address later. */
+  placeOf(address: number): Pick<Frame, 'offset' | 'buildId'> {
+    const buildId = this.remember('build id', () => {
+      const headers = readHeaders((offset, size) => this.read(this.file.start + offset, size));
+      return headers ? buildIdOf(headers) : undefined;
+    });
+    return { offset: toAddress(address - this.bias), buildId };
+  }
+
   get hasSymbols(): boolean {
     return this.remember('symbols', () => this.withTable(() => true) ?? false);
   }
@@ -96,7 +108,8 @@ export class Module {
 function openQuietly(path: Buffer): number | null {
   try {
     return openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
-  } catch {
+  } catch (error) {
+    if (lacksDescriptors(error)) throw error;
     return null;
   }
 }

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { LockscopeError } from '../../model/errors';
 import { planCoreFiles } from './files/core';
+import { placeFrames } from './places';
 import type { OpenTarget } from './target';
 
 export function openCore(files: { core: string; program?: string }, sysroot?: string): OpenTarget {
@@ -8,7 +9,8 @@ export function openCore(files: { core: string; program?: string }, sysroot?: st
   return {
     plan,
     live: false,
-    request: ({ libraries }) => ({
+    request: ({ libraries, debugFiles }) => ({
+      debugFiles,
       core: resolve(files.core),
       threadCount: plan.threadCount,
       placed: Object.entries(plan.offsets).flatMap(([name, offset]) =>
@@ -18,9 +20,11 @@ export function openCore(files: { core: string; program?: string }, sysroot?: st
     refusal: (message) =>
       new LockscopeError(
         `gdb could not read the core file ${files.core} (${message}). Copy it again, or make a new one.`,
+        { code: 'core-damaged', path: files.core },
       ),
     knownPart: plan.knownPart,
-    correct({ target }) {
+    correct({ target, stacks }) {
+      placeFrames(stacks, plan.loaded ?? []);
       target.program = plan.programName ?? target.program;
     },
   };

@@ -12,18 +12,21 @@ export function cannotRun(gdb: string, error: unknown): LockscopeError {
     codeOf(error) === 'ENOENT'
       ? `Cannot find ${gdb}. Install gdb (on Debian and Ubuntu: sudo apt install gdb), or name one with --gdb.`
       : `Cannot run ${gdb}: ${reasonOf(error)}. Mend that, or ${NAME_ANOTHER}.`,
+    { code: codeOf(error) === 'ENOENT' ? 'gdb-missing' : 'gdb-not-runnable', gdb, cause: error },
   );
 }
 
 export function withoutPython(gdb: string): LockscopeError {
   return new LockscopeError(
     `${gdb} has no working Python, which Lockscope needs. Install a full gdb (not gdb-minimal), or ${NAME_ANOTHER}.`,
+    { code: 'gdb-without-python', gdb },
   );
 }
 
 export function hung(gdb: string, seconds: number): LockscopeError {
   return new LockscopeError(
     `${gdb} did not answer for ${seconds} s, so it was ended. Allow it longer with --gdb-timeout, or ${NAME_ANOTHER}.`,
+    { code: 'gdb-hung', gdb, seconds },
   );
 }
 
@@ -33,6 +36,7 @@ export function tooOld(gdb: string, version: string): LockscopeError | null {
   if (!number || parseInt(number) >= OLDEST_GDB) return null;
   return new LockscopeError(
     `${gdb} is version ${number}, which is too old. Install gdb ${OLDEST_GDB} or later, or ${NAME_ANOTHER}.`,
+    { code: 'gdb-too-old', gdb, version: number },
   );
 }
 
@@ -46,13 +50,18 @@ export interface Ending {
 export function endedEarly(gdb: string, { status, signal, complaints }: Ending): LockscopeError {
   if (signal) {
     const remedy = signal === 'SIGKILL' ? 'Check that memory has not run out, and try again' : 'Try again';
-    return new LockscopeError(`${gdb} was killed by ${signal} before it had finished. ${remedy}, or ${NAME_ANOTHER}.`);
+    return new LockscopeError(`${gdb} was killed by ${signal} before it had finished. ${remedy}, or ${NAME_ANOTHER}.`, {
+      code: 'gdb-killed',
+      gdb,
+      signal,
+    });
   }
   const lines = complaints.split('\n').filter((line) => line.trim() && !/^Error while executing Python/.test(line));
   const last = lines.at(-1)?.trim().replace(/\.$/, '').slice(0, 200);
   return new LockscopeError(
     `${gdb} ended with status ${status} before it had finished${last ? ` (${last})` : ''}. ` +
       `Check that it is a working gdb, or ${NAME_ANOTHER}.`,
+    { code: 'gdb-ended', gdb, status },
   );
 }
 

@@ -14,9 +14,11 @@ import { readSmallFile } from '../../linux/proc/files';
 import { readStatus } from '../../linux/proc/status';
 import { listTids } from '../../linux/proc/tasks';
 import { planLiveFiles } from './files/live';
+import { placeFrames } from './places';
 import type { OpenTarget } from './target';
 
 const SIGSTOP_BIT = 1n << 18n;
+const EM_X86_64 = 62;
 
 /** The main thread, or if that has exited any other. */
 function livingThread(pid: number): number | undefined {
@@ -38,6 +40,7 @@ function alreadyTraced(pid: number, tid: number): LockscopeError | null {
   return new LockscopeError(
     `Process ${pid} is already being traced by ${name} (${tracer}). ` +
       `Detach that, or use "lockscope check --pid ${pid}", which need not attach.`,
+    { code: 'already-traced', pid, tracer },
   );
 }
 
@@ -72,25 +75,37 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
   const program = programOf(pid);
   const plan = whileAlive(pid, tid, () => planLiveFiles(tid, sysroot));
   if (!plan) throw processEnded(pid);
+  const isCopyable = process.arch === 'x64' && plan.machine === EM_X86_64 && plan.isWide;
 
   return {
     plan,
     live: true,
-    request: () => ({ pid, withoutMainThread: tid !== pid }),
+    copy: isCopyable ? { pid, tid, wanted: plan.loaderMemory } : undefined,
+    request: ({ debugFiles }) => ({ debugFiles, pid, withoutMainThread: tid !== pid }),
     refusal(message, errno) {
       // gdb passes on only the words for the system's error, which its environment keeps in English.
       if (errno === 'EPERM' || /not permitted|permission denied/i.test(message))
         return alreadyTraced(pid, tid) ?? noPermission(pid);
-      return new LockscopeError(`gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`);
+      return new LockscopeError(
+        `gdb could not attach to process ${pid} (${message}). Try again, or dump a core file.`,
+        { code: 'attach-failed', pid, errno },
+      );
     },
     assertPresent() {
       const now = programOf(pid);
       if (!now) throw processEnded(pid);
-      if (now !== program) throw new LockscopeError(`Process ${pid} started another program just now. Try again.`);
+      if (now !== program)
+        throw new LockscopeError(`Process ${pid} started another program just now. Try again.`, {
+          code: 'process-replaced',
+          pid,
+        });
     },
     correct(capture) {
+      const wasRemote = capture.target.source === 'remote';
       Object.assign(capture.target, { pid, source: 'live', program: plan.program && basename(plan.program.name) });
-      if (tid === pid) return;
+      if (wasStopped) capture.target.stopped = true;
+      placeFrames(capture.stacks, plan.loaded ?? []);
+      if (!wasRemote) return;
       // To gdb this was a remote target, of which it knows less.
       capture.allThreads = true;
       for (const thread of capture.threads) {

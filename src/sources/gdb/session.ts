@@ -1,4 +1,4 @@
-// One standalone gdb, running the loop of lockscope/serve.py.
+// One standalone gdb, running the loop of lockscope/connect/serve.py.
 import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import type { LockscopeError } from '../../model/errors';
@@ -8,12 +8,10 @@ import type { Stat } from '../../linux/proc/process-table';
 import { gdbEnvironment, signalGroup, spawnDetached, type GdbProcess, type SpawnGdb } from './process';
 import { watchForStall, type Patience } from './stall';
 
-export interface SessionOptions {
-  gdb: string;
+export interface SessionLimits {
   /** How long gdb may take over one step. By default that depends on whether it shows signs of work. */
   timeoutSeconds?: number;
   signal?: AbortSignal;
-  spawnGdb?: SpawnGdb;
 }
 
 const TO_START: Patience = { idle: 10, total: 20 };
@@ -47,11 +45,16 @@ export class GdbSession {
   private started = false;
   private hold: Hold = 'nothing';
 
-  constructor(private readonly options: SessionOptions) {
+  private options: SessionLimits = {};
+
+  constructor(
+    readonly path: string,
+    spawnGdb: SpawnGdb = spawnDetached,
+  ) {
     try {
-      this.gdb = (options.spawnGdb ?? spawnDetached)(options.gdb, ARGUMENTS, gdbEnvironment());
+      this.gdb = spawnGdb(path, ARGUMENTS, gdbEnvironment());
     } catch (error) {
-      throw cannotRun(options.gdb, error); // Node throws some failures, and emits the others.
+      throw cannotRun(path, error); // Node throws some failures, and emits the others.
     }
     const { gdb } = this;
     let complaints = '';
@@ -66,11 +69,20 @@ export class GdbSession {
         this.takeWaiting()?.reject(this.failure());
         resolve();
       };
-      gdb.once('error', (error) => end(() => cannotRun(options.gdb, error)));
+      gdb.once('error', (error) => end(() => cannotRun(path, error)));
       gdb.once('close', (status: Ending['status'], signal: Ending['signal']) =>
-        end(() => (this.started ? endedEarly : neverStarted)(options.gdb, { status, signal, complaints })),
+        end(() => (this.started ? endedEarly : neverStarted)(path, { status, signal, complaints })),
       );
     });
+  }
+
+  limit(limits: SessionLimits): void {
+    this.options = limits;
+  }
+
+  /** True once a live process has depended on this gdb. */
+  get hasHeld(): boolean {
+    return this.hold !== 'nothing';
   }
 
   async start(agentFile: string): Promise<void> {
@@ -78,7 +90,7 @@ export class GdbSession {
     const program = JSON.stringify(`${readFileSync(agentFile, 'utf8')}\n${serve}`);
     const version = await this.exchange(program, this.patience(TO_START));
     this.started = true;
-    const old = tooOld(this.options.gdb, version);
+    const old = tooOld(this.path, version);
     if (old) throw old;
   }
 
@@ -117,7 +129,7 @@ export class GdbSession {
     if (this.gdb.pid) this.pipeCommands.push(...pipeCommandsOf(this.gdb.pid));
   }
 
-  private kill(): void {
+  kill(): void {
     if (this.hold !== 'nothing') this.notePipeCommands();
     signalGroup(this.gdb, 'SIGKILL');
   }
@@ -149,7 +161,7 @@ export class GdbSession {
       this.waiting = { resolve, reject };
       const abort = (): void => reject(signal?.reason);
       const endWatch = watchForStall(this.gdb.pid ?? 0, patience, (seconds) => {
-        this.failure = () => hung(this.options.gdb, seconds);
+        this.failure = () => hung(this.path, seconds);
         reject(this.failure());
       });
       signal?.addEventListener('abort', abort);

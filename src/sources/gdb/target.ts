@@ -1,5 +1,5 @@
 import type { Capture, MemoryRange } from '../../model/capture';
-import type { ConnectRequest, Refusal } from '../protocol';
+import type { ConnectRequest, CopyRequest, Refusal } from '../protocol';
 import type { FilePlan } from './files/plan';
 import type { GdbFiles } from './files/links';
 
@@ -12,6 +12,8 @@ export interface OpenTarget {
   isPiped?: boolean;
   /** True when it is to run until it next stops, and be captured then. */
   runsFirst?: boolean;
+  /** Set for a process that can be copied, in place of gdb attaching to it. */
+  copy?: Omit<CopyRequest, 'debugFiles'>;
   request(files: GdbFiles): ConnectRequest;
   /** Says why gdb could not connect, given gdb's own words. */
   refusal: Refusal;

@@ -6,8 +6,9 @@ from typing import Any
 
 import gdb
 
+from ..memory import copy_in_use
 from .commands import attempt, by_descriptor, quoted, run
-from .files import require_foreign_architecture
+from .files import add_debug_files, require_foreign_architecture
 from .remote import connect_remote
 
 
@@ -21,31 +22,36 @@ def _attach(request: dict[str, Any]) -> list[dict[str, object]]:
     return []
 
 
-def _open_core(request: dict[str, Any]) -> list[dict[str, object]]:
-    load = "core-file " + by_descriptor(request["core"])
+def open_core(path: str, thread_count: int) -> None:
+    """`path` needs no quoting."""
+    run("core-file " + path)
+    if len(gdb.selected_inferior().threads()) > thread_count:
+        # In a core that was made outside a PID namespace, libthread_db adds each thread again under its inner id.
+        run("set libthread-db-search-path /dev/null")
+        run("core-file " + path)
+
+
+def _open_saved_core(request: dict[str, Any]) -> list[dict[str, object]]:
     try:
-        run(load)
+        open_core(by_descriptor(request["core"]), request["threadCount"])
     finally:
         if request["foreign"]:
             require_foreign_architecture()
-    if len(gdb.selected_inferior().threads()) > request["threadCount"]:
-        # In a core that was made outside a PID namespace, libthread_db adds each thread again under its inner id.
-        run("set libthread-db-search-path /dev/null")
-        run(load)
     # gdb finds libraries by the loader's list, which takes the program and memory that a truncated core lacks.
     if not re.search(r"^0x", attempt("info sharedlibrary"), re.MULTILINE):
         for library in request["placed"]:
-            attempt("add-symbol-file %s -o %d" % (quoted(library["path"]), library["offset"]))
+            attempt("add-symbol-file %s -o %#x" % (quoted(library["path"]), library["offset"]))
     return []
 
 
 def connect(request: dict[str, Any]) -> list[dict[str, object]]:
     """Returns warnings."""
-    warnings = (_attach if "pid" in request else _open_core if "core" in request else connect_remote)(request)
+    warnings = (_attach if "pid" in request else _open_saved_core if "core" in request else connect_remote)(request)
     attempt("remove-inferiors 2")
+    add_debug_files(request.get("debugFiles", []))
     return warnings
 
 
 def release() -> None:
-    if gdb.selected_inferior().pid:
+    if gdb.selected_inferior().pid and not copy_in_use():
         attempt("detach")

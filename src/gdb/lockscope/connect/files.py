@@ -2,13 +2,15 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from importlib import import_module
 from typing import Any
 
 import gdb
 
 from .. import AgentError
-from .commands import attempt, quoted, run, verbatim
+from .commands import attempt, by_descriptor, quoted, run, verbatim
+from ..symbols import text_from
 
 _SETTINGS = (
     # Only read.
@@ -48,6 +50,20 @@ def require_foreign_architecture() -> None:
         )
 
 
+def add_debug_files(files: list[dict[str, str]]) -> None:
+    """For the program and libraries whose debug files gdb has not found by itself."""
+    served = [objfile.owner for objfile in gdb.objfiles() if objfile.owner]
+    for objfile in gdb.objfiles() if files else ():
+        if objfile.owner or objfile in served:
+            continue
+        name = os.path.basename(text_from(lambda: objfile.username) or "")
+        for file in files:
+            if file["buildId"] == objfile.build_id if "buildId" in file else file["name"] == name:
+                with suppress(gdb.error, UnicodeError):  # Damage there costs names only.
+                    objfile.add_separate_debug_file(file["path"])
+                break
+
+
 def _preload(libraries: list[str]) -> None:
     """Inferiors share what gdb has read from a file, so a spare one can read the libraries ahead of the attach."""
     run("add-inferior")
@@ -64,6 +80,9 @@ def load(request: dict[str, Any]) -> None:
     sysroot = request.get("sysroot")
     if sysroot:
         run("set sysroot " + verbatim(sysroot))
+    if request.get("debugDirs"):
+        folders = [by_descriptor(path) if ":" in path else verbatim(path) for path in request["debugDirs"]]
+        run("set debug-file-directory " + ":".join([*folders, str(gdb.parameter("debug-file-directory"))]))
     if request.get("searchFolder"):
         os.chdir(request["searchFolder"])  # gdb tries a relative name in its own folder first.
         run("set solib-search-path .")

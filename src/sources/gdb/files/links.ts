@@ -2,7 +2,11 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { lacksDescriptors } from '../../../linux/elf/headers';
 import { reasonOf } from '../../../linux/system-error';
+import type { Warning } from '../../../model/warning';
+import type { DebugFile } from '../../protocol';
+import { findDebugFiles } from './debug';
 import type { FilePlan, FoundFile } from './plan';
 
 export interface GdbFiles {
@@ -12,7 +16,8 @@ export interface GdbFiles {
   program?: string;
   /** By the loader's name for each. */
   libraries: Record<string, string>;
-  warnings: string[];
+  debugFiles: DebugFile[];
+  warnings: Warning[];
   remove(): void;
 }
 
@@ -49,13 +54,15 @@ class LinkFolder {
   }
 }
 
-export function layOutFiles({ sysroot, program, libraries, warnings }: FilePlan): GdbFiles {
+export function layOutFiles(plan: FilePlan, debugDirs: string[] = []): GdbFiles {
+  const { sysroot, program, libraries, warnings } = plan;
   const placesBy = (place: (library: FoundFile) => string): Record<string, string> =>
     Object.fromEntries(libraries.map((library) => [library.name, place(library)]));
   const files: GdbFiles = {
     sysroot: sysroot ?? undefined,
     program: program?.path,
     libraries: placesBy(({ name, path }) => (sysroot ? `${sysroot.replace(/\/$/, '')}${name}` : path)),
+    debugFiles: findDebugFiles(plan, debugDirs),
     warnings,
     remove: () => undefined,
   };
@@ -65,13 +72,17 @@ export function layOutFiles({ sysroot, program, libraries, warnings }: FilePlan)
   try {
     folder = new LinkFolder();
   } catch (error) {
-    const warning =
+    if (lacksDescriptors(error)) throw error;
+    const message =
       `gdb had to find the program's files by itself and may have read wrong ones, as no folder could be made in ` +
       `${tmpdir()}: ${reasonOf(error)}. Set TMPDIR to a writable folder.`;
-    return { ...files, warnings: [...warnings, warning] };
+    return { ...files, warnings: [...warnings, { code: 'no-temporary-folder', message }] };
   }
   files.remove = () => folder.remove();
   if (program && linksProgram) files.program = folder.link(program);
+  for (const file of files.debugFiles.filter(({ path }) => path.startsWith('/proc/'))) {
+    file.path = folder.link({ name: `debug-files/${file.name}`, path: file.path });
+  }
   if (sysroot !== null) return files;
   // Where ".." leads through a folder that is not here, gdb falls back on the bare file name.
   for (const { name, path } of libraries) if (name.includes('../')) folder.link({ name: basename(name), path });

@@ -1,7 +1,10 @@
 // Left to itself gdb opens whatever now lies at a library's path. A wrong file gives wrong names and stacks.
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { LockscopeError } from '../../../model/errors';
 import { someOf } from '../../../model/labels/text';
+import type { Warning } from '../../../model/warning';
+import { isDebugOnly } from '../../../linux/elf/debug-info';
 import { headersOf, sameBuild } from '../../../linux/elf/headers';
 import type { LoadedFile } from '../../../linux/elf/loaded';
 
@@ -18,7 +21,13 @@ export interface FilePlan {
   libraries: FoundFile[];
   /** The folder under which each library lies at its own name, or null when no such folder exists. */
   sysroot?: string | null;
-  warnings: string[];
+  /** Under these, a debug file may lie beside the path that its program or library was loaded from. */
+  roots?: string[];
+  /** What was given as the program, if it is the program's separate debug file. */
+  givenDebugFile?: string;
+  /** As the target's memory describes them, whether or not their files were found. */
+  loaded?: LoadedFile[];
+  warnings: Warning[];
 }
 
 export function sameFile(one: string, other: string): boolean {
@@ -39,7 +48,7 @@ export function placesUnder(roots: (string | undefined)[], { name, mapping }: Lo
 export function firstMatch({ headers }: LoadedFile, places: string[]): string | undefined {
   return places.find((place) => {
     const candidate = headersOf(place);
-    return candidate && (!headers || sameBuild(headers, candidate));
+    return candidate && (!headers || sameBuild(headers, candidate)) && !isDebugOnly(place);
   });
 }
 
@@ -57,12 +66,20 @@ export function planLibraries(
     else missing.push(library.name);
   }
   const inPlace = libraries.every(({ name, path }) => name.startsWith('/') && sameFile(`${sysroot}/${name}`, path));
-  const warning =
+  const message =
     `These libraries are missing or do not match the ones that were loaded, so stacks through them are unnamed or ` +
     `cut short: ${someOf(missing, 5, (name) => basename(name))}. ${remedy}`;
   return {
     libraries,
     sysroot: inPlace && missing.length === 0 ? sysroot : null,
-    warnings: missing.length > 0 ? [warning] : [],
+    warnings: missing.length > 0 ? [{ code: 'libraries-missing', message, fields: { libraries: missing } }] : [],
   };
+}
+
+export function onlyDebugFile(path: string): LockscopeError {
+  return new LockscopeError(
+    `${path} holds only debug info, and gdb needs the program itself to unwind stacks. ` +
+      "Give --program the program, and --debug-dir this file's folder.",
+    { code: 'only-debug-file', path },
+  );
 }
