@@ -1,118 +1,79 @@
-import type { Address } from '../model/address';
-import type { Capture, CapturedFrame, CapturedTarget } from '../model/capture';
-import { ownerOf, type Lock } from '../model/lock';
-import { FORMAT_VERSION, type Frame, type Snapshot, type Target, type Thread, type Wait } from '../model/snapshot';
-import { lockEdges } from '../model/lock-edges';
-import { siteIndexOf } from '../model/user-code';
-import { findingsIn } from './findings';
-import { Memory } from './memory';
-import { Process } from './process';
-import { readLocksAndWaits, type LocksAndWaits } from './locks-and-waits';
-import type { FoundWait } from './waits/futex-waiter';
-import { warningsAbout } from './warnings';
+import type { Capture } from '../model/capture';
+import { allThreadsOf, lookupOf } from '../model/labels';
+import { FORMAT_VERSION, type Finding, type OtherProcess, type Snapshot } from '../model/snapshot';
+import type { Warning } from '../model/warning';
+import { edgesOf } from './edges';
+import { findingsIn, locksWantedBy } from './findings';
+import { isAllBlocked } from './findings/all-blocked';
+import { explain, explainAllBlocked } from './findings/explain';
+import { markIdle } from './idle';
+import { processStateOf } from './process-state';
+import { joinSharedLocks } from './shared-locks';
+import { stallsIn } from './stalls';
+import type { ProcessState, UnreadProcess, WaitState } from './wait-state';
 
-/** With more threads than this, a list of possible readers says nothing. */
-const MOST_POSSIBLE_READERS = 64;
-
-const FRAME_FIELDS = ['function', 'file', 'path', 'line', 'module', 'offset', 'buildId', 'signal'] as const;
-
+/** One process by itself, as from a core. */
 export function analyse(capture: Capture): Snapshot {
-  const process = new Process(capture, new Memory(capture.memory));
-  const read = readLocksAndWaits(process);
-  const { ids, waits, locks } = read;
-  const threads = threadsOf(process, read);
+  return analyseProcesses(processStateOf(capture), [], []);
+}
 
-  const unmatched = new Set<Address>();
-  let ownerMatched = false;
-  for (const lock of locks.values()) {
-    const owner = ownerOf(lock);
-    const holder = owner === null ? undefined : ids.byRecordedId(owner);
-    if ('owner' in lock && holder !== undefined) lock.owner = holder;
-    if (owner === null || lock.state === 'owner-died') continue;
-    if (holder === undefined) unmatched.add(lock.address);
-    else threads.get(holder)?.holds.push(lock.address);
-    ownerMatched ||= holder !== undefined;
+/** The snapshot takes over the threads and locks of the states. */
+export function analyseProcesses(target: ProcessState, others: ProcessState[], unread: UnreadProcess[]): Snapshot {
+  const processes = [target, ...others];
+  joinSharedLocks(processes);
+  const listed = [...others.map(otherProcessOf), ...unread.map((process) => ({ ...process, threads: [], locks: [] }))];
+  const facts = {
+    threads: [...target.threads.values()],
+    locks: [...target.locks.values()],
+    edges: edgesOf(processes),
+    ...(listed.length > 0 && { processes: listed }),
+  };
+  const lookup = lookupOf(facts);
+  const state: WaitState = { target, processes, edges: facts.edges, lookup };
+
+  const findings = findingsIn(state).map((finding): Finding => ({ ...finding, ...explain(finding, lookup) }));
+  const stalls = stallsIn(state, findings);
+  const involved = new Set([...findings, ...stalls].flatMap(({ threads, behind = [] }) => [...threads, ...behind]));
+  markIdle(allThreadsOf(facts), lookup, involved);
+  if (findings.length === 0 && isAllBlocked(target, lookup)) {
+    const threads = [...target.threads.keys()];
+    const locks = [...new Set(locksWantedBy(state, threads))];
+    findings.push({
+      kind: 'all-blocked',
+      threads,
+      locks,
+      ...explainAllBlocked(facts.threads, lookup, stalls.length > 0),
+    });
   }
-  markAmbiguousNames(locks.values());
-  for (const lock of locks.values()) addWhatWaitersShow(lock, threads, waits.byThread);
-
-  // One owner that matches a thread shows that the ids in the locks are the ones that the debugger reports.
-  const ownersKnown = capture.allThreads && (ids.confirmed || ownerMatched);
-  const ownerless = ownersKnown ? unmatched : new Set<Address>();
-  const { allThreads } = capture;
-  const doubtful = ownersKnown ? [] : [...unmatched].flatMap((address) => locks.get(address) ?? []);
-  const edges = lockEdges(threads.values(), locks);
-  const coded = [...capture.warnings, ...warningsAbout(process, read, doubtful)].map((warning) =>
-    typeof warning === 'string' ? { code: 'other', message: warning } : warning,
-  );
-  const warnings = [...new Map(coded.map((warning) => [warning.message, warning])).values()];
+  const warnings = [
+    ...new Map([...target.warnings, ...unread.map(unreadWarning)].map((each) => [each.message, each])).values(),
+  ];
   return {
     formatVersion: FORMAT_VERSION,
-    target: publicTarget(capture.target),
-    threads: [...threads.values()],
-    locks: [...locks.values()],
-    findings: findingsIn({ threads, locks, waits: waits.byThread, edges, ownerless, allThreads }),
-    edges,
+    target: target.target,
+    ...facts,
+    findings,
+    stalls,
     warnings: warnings.map(({ message }) => message),
     warningDetails: warnings,
   };
 }
 
-function publicTarget({ pid, program, arch, libc, libcVersion, source, stopped }: CapturedTarget): Target {
-  return { pid, program, arch, libc, libcVersion, source, ...(stopped && { stopped }) };
+function otherProcessOf({ target, threads, locks, kernel }: ProcessState): OtherProcess {
+  const forked = kernel?.beforeExec && { beforeExec: true };
+  return {
+    pid: target.pid ?? 0,
+    program: target.program,
+    ...forked,
+    threads: [...threads.values()],
+    locks: [...locks.values()],
+  };
 }
 
-function publicFrame(captured: CapturedFrame): Frame {
-  const known = FRAME_FIELDS.filter((field) => captured[field] !== undefined);
-  return { pc: captured.pc, ...Object.fromEntries(known.map((field) => [field, captured[field]])) };
-}
-
-function publicWait({ match, timed }: FoundWait): Wait {
-  return match.kind === 'join'
-    ? { kind: 'join', thread: match.thread, timed }
-    : { kind: match.kind, lock: match.lock, timed };
-}
-
-function threadsOf({ capture }: Process, { ids, waits }: LocksAndWaits): Map<number, Thread> {
-  const stacks = capture.stacks.map((frames) => ({
-    frames: frames.map(publicFrame),
-    site: siteIndexOf(frames, capture.target.staticLibc),
-  }));
-  return new Map(
-    capture.threads.map(({ tid, name, stack }): [number, Thread] => {
-      const [wait, innerTid] = [waits.byThread.get(tid), ids.innerId(tid)];
-      const { frames, site } = stacks[stack] ?? { frames: [], site: null };
-      const inner = innerTid === tid ? {} : { innerTid };
-      return [tid, { tid, ...inner, name, holds: [], wait: wait ? publicWait(wait) : null, frames, site }];
-    }),
-  );
-}
-
-function markAmbiguousNames(locks: Iterable<Lock>): void {
-  const firstNamed = new Map<string, Lock>();
-  for (const lock of locks) {
-    if (lock.name === null) continue;
-    const first = firstNamed.get(lock.name);
-    if (first) first.ambiguousName = lock.ambiguousName = true;
-    else firstNamed.set(lock.name, lock);
-  }
-}
-
-/** Fills in what a lock's bytes leave out and its waiters show. */
-function addWhatWaitersShow(lock: Lock, threads: Map<number, Thread>, waits: Map<number, FoundWait>): void {
-  if (lock.waiters.length === 0) return;
-  const count = (kind: string): number => lock.waiters.filter((tid) => waits.get(tid)?.match.kind === kind).length;
-  if (lock.kind === 'barrier' && lock.state === 'waiting') lock.arrived ??= count('barrier');
-  if (lock.kind === 'cond' && lock.state === 'waiting') lock.waiterCount ??= count('cond');
-  // Every sleeping waiter is counted, so this condvar was wiped or initialised again under them.
-  if (lock.kind === 'cond' && lock.waiterCount === 0 && count('cond') > 0 && lock.state === 'idle')
-    lock.state = 'invalid';
-  if (lock.kind === 'rwlock' && lock.state !== 'invalid') {
-    if (!lock.shared) {
-      lock.queuedReaders ??= count('rwlock-read');
-      lock.queuedWriters ??= count('rwlock-write');
-    }
-    if (lock.state === 'read-locked' && threads.size <= MOST_POSSIBLE_READERS)
-      lock.possibleReaders = [...threads.keys()];
-  }
+function unreadWarning({ pid, unreadable }: UnreadProcess): Warning {
+  return {
+    code: 'process-unread',
+    message: `A deadlock through process ${pid} cannot be ruled out. ${unreadable}`,
+    fields: { pid },
+  };
 }

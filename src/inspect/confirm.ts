@@ -1,11 +1,15 @@
 // A running process is not read at one moment, so a finding may be made of facts that never held together.
-import { analyse } from '../analysis/analyse';
-import type { Capture, CapturedThread } from '../model/capture';
-import { ownerOf } from '../model/lock';
-import type { Finding, Snapshot } from '../model/snapshot';
-import { capturedThread, type ProcSource } from '../sources/proc/source';
+import { rereadMemory } from '../linux/proc/address-space';
+import { ProcessScan } from '../linux/proc/scan';
 import { readStatus } from '../linux/proc/status';
-import { inSlices, readSyscall, RUNNING, listThreads, type Task } from '../linux/proc/tasks';
+import { hasNotRun, inSlices, listThreads, readSyscall, RUNNING, type Task } from '../linux/proc/tasks';
+import type { CapturedThread } from '../model/capture';
+import { lookupOf, type Lookup } from '../model/labels';
+import type { Finding, Snapshot } from '../model/snapshot';
+import { readKernelFacts } from '../sources/proc/kernel-facts';
+import { capturedThread } from '../sources/proc/source';
+import { analyseReadings, type Others } from './follow';
+import type { Reading } from './process-reader';
 
 /** Such a finding is about one lock, and is the same finding whoever comes to wait for it. */
 function isAboutLock({ kind }: Finding): boolean {
@@ -18,24 +22,20 @@ export function findingKey(finding: Finding): string {
   return `${finding.kind} ${threads.toSorted().join()} ${finding.locks.toSorted().join()}`;
 }
 
-/**
- * True when the thread has slept in the same call since `task` was read. Had it run, it would be `running` now, or
- * have left its CPU once more. The order matters: the first count precedes the call, and the second follows it.
- */
-function hasNotRun(pid: number, { tid, syscall, status }: Task): boolean {
-  const before = status?.switches ?? null;
-  return before !== null && readSyscall(pid, tid) === syscall && readStatus(pid, tid)?.switches === before;
+function locksWantedBy(tids: number[], lookup: Lookup): NonNullable<ReturnType<Lookup['lock']>>[] {
+  return tids.flatMap((tid) => {
+    const resource = lookup.edge(tid)?.resource;
+    return (resource?.kind === 'lock' && lookup.lock(resource.address, resource.pid)) || [];
+  });
 }
 
 /**
  * A stopped thread shows its last call even if that has returned. Whoever waits for a lock that is held would wait
  * again, so such findings stand, unless the call may have handed the lock over.
  */
-function holdsWhenStopped(finding: Finding, snapshot: Snapshot): boolean {
-  if (finding.kind === 'all-blocked' || finding.kind === 'invalid-lock') return false;
-  return !snapshot.locks.some(
-    (lock) => lock.kind === 'mutex' && lock.protocol === 'inherit' && finding.locks.includes(lock.address),
-  );
+function holdsWhenStopped({ kind, form, threads }: Finding, lookup: Lookup): boolean {
+  if (kind === 'all-blocked' || (form ?? kind) === 'invalid-lock') return false;
+  return !locksWantedBy(threads, lookup).some((lock) => lock.kind === 'mutex' && lock.protocol === 'inherit');
 }
 
 function newborn(pid: number, tid: number): CapturedThread | [] {
@@ -43,13 +43,40 @@ function newborn(pid: number, tid: number): CapturedThread | [] {
   return status?.hasMemory ? capturedThread({ tid, status, syscall: RUNNING }) : [];
 }
 
-function headcount({ threads, behind = [] }: Finding): number {
-  return threads.length + behind.length;
+/** The threads first, then all that they wait for. `isSame` when that changed nothing for the analysis. */
+function readAgain({ pid, tasks, capture, kernel }: Reading, scan: ProcessScan): Reading & { isSame: boolean } {
+  const { tids, complete } = listThreads(pid);
+  const known = new Map(capture.threads.map((thread) => [thread.tid, thread]));
+  const threads = tids.flatMap((tid) => known.get(tid) ?? newborn(pid, tid));
+  const memory = rereadMemory(pid, tids, capture.memory);
+  const looksOutward =
+    kernel.threads.some(({ otherEnd }) => otherEnd) || kernel.sharedMappings.some(({ sharers }) => sharers);
+  const isSame =
+    !looksOutward &&
+    complete &&
+    threads.length === known.size &&
+    threads.every(({ tid }) => known.has(tid)) &&
+    capture.memory.every(({ hex }, index) => memory[index]?.hex === hex);
+  const facts = looksOutward
+    ? readKernelFacts({ pid, tasks, scan, arch: capture.target.arch, sharedMappings: kernel.sharedMappings })
+    : kernel;
+  return { pid, tasks, capture: { ...capture, threads, memory, allThreads: complete }, kernel: facts, isSame };
 }
 
-function keysWithOwners({ locks }: Snapshot): (finding: Finding) => string {
-  const owners = new Map(locks.map((lock) => [lock.address, ownerOf(lock)]));
-  return (finding) => `${findingKey(finding)} ${finding.locks.toSorted().map((address) => owners.get(address))}`;
+function withOnly(still: Set<number>, { capture, kernel, ...reading }: Reading): Reading {
+  const threads = capture.threads.map((thread) => (still.has(thread.tid) ? thread : { ...thread, syscall: undefined }));
+  return {
+    ...reading,
+    capture: { ...capture, threads },
+    kernel: { ...kernel, threads: kernel.threads.filter(({ tid }) => still.has(tid)) },
+  };
+}
+
+function keyWithHolders(finding: Finding, lookup: Lookup): string {
+  const holders = [...new Set(locksWantedBy(finding.threads, lookup))].flatMap(
+    (lock) => lock.holders?.map(({ tid }) => `${lock.address} ${tid}`) ?? [],
+  );
+  return `${findingKey(finding)} ${holders.sort().join()}`;
 }
 
 /**
@@ -58,47 +85,55 @@ function keysWithOwners({ locks }: Snapshot): (finding: Finding) => string {
  * if the list lacks it, it ended while it held the lock.
  */
 export async function confirmFindings(
-  source: ProcSource,
-  capture: Capture,
+  target: Reading,
+  { others, unread }: Others,
   snapshot: Snapshot,
   signal?: AbortSignal,
 ): Promise<Finding[]> {
-  const { pid } = source;
-  const list = listThreads(pid);
-  const known = new Map(capture.threads.map((thread) => [thread.tid, thread]));
-  const listed = list.tids.flatMap((tid) => known.get(tid) ?? newborn(pid, tid));
-  const memory = await source.read(capture.memory.map(({ address, hex }) => ({ address, size: hex.length / 2 })));
+  const scan = new ProcessScan();
+  const again = readAgain(target, scan);
+  const othersAgain = others.map((other) => readAgain(other, scan));
+  const lookup = lookupOf(snapshot);
 
-  const tasks = new Map(source.tasks.map((task) => [task.tid, task]));
+  const tasks = new Map(
+    [target, ...others].flatMap(({ pid, tasks }) => tasks.map((task) => [task.tid, { pid, task }] as const)),
+  );
   const still = new Set<number>();
   const isStill = (tid: number): boolean => still.has(tid);
-  const check = (tids: number[], test: (task: Task) => boolean): Promise<void> => {
+  const check = (tids: number[], test: (pid: number, task: Task) => boolean): Promise<void> => {
     const unchecked = [...new Set(tids)].flatMap((tid) => (still.has(tid) ? [] : (tasks.get(tid) ?? [])));
-    return inSlices(unchecked, (task) => test(task) && still.add(task.tid), signal);
+    return inSlices(unchecked, ({ pid, task }) => test(pid, task) && still.add(task.tid), signal);
   };
-  await check(
-    snapshot.findings.flatMap(({ threads }) => threads),
-    (task) => hasNotRun(pid, task),
+  // Where any of several threads could end a wait, the proof rests on those behind the cycle too.
+  const provers = snapshot.findings.flatMap(({ threads, behind = [] }) =>
+    threads.some((tid) => lookup.edge(tid)?.needs === 'any') ? [...threads, ...behind] : threads,
   );
+  // A thread that wants CPython's GIL wakes all the time, but cannot go on for as long as the holder does not.
+  const retries = (tid: number): boolean => locksWantedBy([tid], lookup)[0]?.library === 'CPython';
+  await check(provers, (pid, task) => retries(task.tid) || hasNotRun(pid, task));
   const standing = snapshot.findings.filter(
     (finding) =>
       (isAboutLock(finding) ? finding.threads.some(isStill) : finding.threads.every(isStill)) &&
-      (!finding.threads.some((tid) => tasks.get(tid)?.status?.stopped) || holdsWhenStopped(finding, snapshot)),
+      !finding.threads.every(retries) &&
+      (!finding.threads.some((tid) => tasks.get(tid)?.task.status?.stopped) || holdsWhenStopped(finding, lookup)),
   );
   if (standing.length === 0) return [];
   // It is enough that these wait now for a lock that will never be released.
-  await check(
-    standing.flatMap(({ behind }) => behind ?? []),
-    (task) => readSyscall(pid, task.tid) === task.syscall,
-  );
+  const proverSet = new Set(provers);
+  const behind = standing.flatMap((finding) => finding.behind ?? []).filter((tid) => !proverSet.has(tid));
+  await check(behind, (pid, task) => retries(task.tid) || readSyscall(pid, task.tid) === task.syscall);
+  if (again.isSame && others.length === 0 && provers.every(isStill) && behind.every(isStill)) return standing;
 
-  const threads = listed.map((thread) => (still.has(thread.tid) ? thread : { ...thread, syscall: undefined }));
-  const proof = analyse({ ...capture, threads, memory, allThreads: list.complete });
-  const [keyInSnapshot, keyInProof] = [keysWithOwners(snapshot), keysWithOwners(proof)];
-  const proven = new Map(proof.findings.map((finding) => [keyInProof(finding), finding]));
+  const proof = analyseReadings({
+    target: withOnly(still, again),
+    others: othersAgain.map((other) => withOnly(still, other)),
+    unread,
+  });
+  const proven = new Map(proof.findings.map((finding) => [keyWithHolders(finding, lookupOf(proof)), finding]));
+  const headcount = (finding: Finding): number => finding.threads.length + (finding.behind?.length ?? 0);
   return standing.flatMap((finding) => {
-    const again = proven.get(keyInSnapshot(finding));
+    const second = proven.get(keyWithHolders(finding, lookup));
     // The first reading knew what the other threads do, so its words are the better ones.
-    return again && headcount(again) === headcount(finding) ? finding : (again ?? []);
+    return second && headcount(second) === headcount(finding) ? finding : (second ?? []);
   });
 }

@@ -1,16 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { analyse } from '../analysis/analyse';
-import type { Finding, Snapshot } from '../model/snapshot';
-import { collect } from './collect';
 import { nothingToRead, requireStatus } from '../linux/proc/access';
-import { confirmFindings } from './confirm';
 import type { ModuleMemory } from '../linux/elf/modules';
+import type { ProcessScan } from '../linux/proc/scan';
+import { listThreads, readTasks, type Task } from '../linux/proc/tasks';
+import type { Capture } from '../model/capture';
+import type { KernelFacts } from '../model/kernel-facts';
+import { readKernelFacts } from '../sources/proc/kernel-facts';
 import { ProcSource } from '../sources/proc/source';
-import { readTasks, listThreads, type Task } from '../linux/proc/tasks';
-
-export interface CheckOptions {
-  signal?: AbortSignal;
-}
+import { collect } from './collect';
 
 /** The threads, each read once. */
 export interface ThreadSample {
@@ -18,13 +14,12 @@ export interface ThreadSample {
   complete: boolean;
 }
 
-export interface Diagnosis {
-  /** Its findings are the confirmed ones. */
-  snapshot: Snapshot;
-  /** True when the first reading had a finding that the second did not confirm. */
-  unsettled: boolean;
-  /** True when a signal or a debugger has stopped some thread. */
-  stopped: boolean;
+/** One process, read while it ran on, so its facts may never have held together. */
+export interface Reading {
+  pid: number;
+  tasks: Task[];
+  capture: Capture;
+  kernel: KernelFacts;
 }
 
 /** Reads one process through /proc, any number of times. */
@@ -36,7 +31,7 @@ export class ProcessReader {
   /** `id` may be that of any of the process's threads. */
   constructor(
     id: number,
-    private readonly options: CheckOptions,
+    private readonly options: { signal?: AbortSignal },
   ) {
     const status = requireStatus(id);
     this.pid = status.pid;
@@ -51,28 +46,20 @@ export class ProcessReader {
     return { tasks, complete };
   }
 
-  /** From one reading, so its findings may be artefacts of the process running on. */
-  suspect(sample: ThreadSample): Promise<Snapshot> {
-    return this.withSource(sample, async (source) => analyse(await collect(source, this.options)));
+  read(sample: ThreadSample, scan: ProcessScan): Promise<Reading> {
+    return this.withSource(sample, async (source) => {
+      const capture = await collect(source, { signal: this.options.signal });
+      return { pid: this.pid, tasks: sample.tasks, capture, kernel: this.kernelFacts(source, scan) };
+    });
   }
 
-  /** Reads twice. `secondsBetween` may ask that the threads of the confirmed findings stay still for longer. */
-  async diagnose(secondsBetween: (findings: Finding[]) => number): Promise<Diagnosis> {
-    const { signal } = this.options;
-    const sample = await this.sampleThreads();
-    const stopped = sample.tasks.some(({ status }) => status?.stopped);
-    return this.withSource(sample, async (source) => {
-      const capture = await collect(source, this.options);
-      const first = analyse(capture);
-      if (first.findings.length === 0) return { snapshot: first, unsettled: false, stopped };
-      let findings = await confirmFindings(source, capture, first, signal);
-      const seconds = findings.length > 0 ? secondsBetween(findings) : 0;
-      if (seconds > 0) {
-        await sleep(seconds * 1000, undefined, { signal });
-        findings = await confirmFindings(source, capture, { ...first, findings }, signal);
-      }
-      return { snapshot: { ...first, findings }, unsettled: findings.length < first.findings.length, stopped };
-    });
+  /** Only what the kernel says, without the locks. */
+  readKernelFacts(sample: ThreadSample, scan: ProcessScan): Promise<KernelFacts> {
+    return this.withSource(sample, async (source) => this.kernelFacts(source, scan));
+  }
+
+  private kernelFacts({ pid, tasks, arch, sharedMappings }: ProcSource, scan: ProcessScan): KernelFacts {
+    return readKernelFacts({ pid, tasks, arch, sharedMappings, scan });
   }
 
   private async withSource<T>({ tasks, complete }: ThreadSample, use: (source: ProcSource) => Promise<T>): Promise<T> {

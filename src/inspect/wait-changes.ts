@@ -1,8 +1,16 @@
 import platforms from '../abi/platforms.json';
+import { decodeSystemCall } from '../abi/system-calls';
+import { FUTEX2_CALLS } from '../analysis/waits/futex-call';
 import type { Snapshot, Wait } from '../model/snapshot';
-import type { Task } from '../linux/proc/tasks';
+import { RUNNING, type Task } from '../linux/proc/tasks';
 
-const FUTEX_CALLS = new Set(Object.values(platforms.cpus).flatMap(({ syscall }) => syscall.futex));
+const FUTEX_CALLS = new Set([
+  ...Object.values(platforms.cpus).flatMap(({ syscall }) => syscall.futex),
+  ...FUTEX2_CALLS,
+]);
+const HOST_ARCH = { x64: 'x86_64', arm64: 'aarch64', ia32: 'i386' }[process.arch as string] ?? process.arch;
+/** These may wait for another process. A `read` is left to the regular analysis, since servers sleep in it all the time. */
+const OUTWARD_CALLS = /^(flock|fcntl|write)/;
 /** These have no owner, so waiting for one closes no cycle. */
 const OWNERLESS: Wait['kind'][] = ['cond', 'semaphore', 'barrier', 'futex'];
 const MOST_ADDRESSES = 50_000;
@@ -26,7 +34,11 @@ export class WaitChangeDetector {
     for (const { tid } of changed) this.analysed.delete(tid);
     return changed.filter((task) => {
       const address = futexAddress(task);
-      return address !== undefined && !this.ownerless.has(address);
+      if (address !== undefined) return !this.ownerless.has(address);
+      return (
+        task.syscall !== RUNNING &&
+        OUTWARD_CALLS.test(decodeSystemCall(HOST_ARCH, parseInt(task.syscall, 10), [])?.name ?? '')
+      );
     });
   }
 

@@ -11,7 +11,7 @@ export type RwlockPreference = 'readers' | 'writers' | 'writers-nonrecursive';
 
 export interface MutexState {
   kind: 'mutex';
-  state: 'unlocked' | 'locked' | 'owner-died' | 'not-recoverable' | 'destroyed' | 'invalid';
+  state: 'unlocked' | 'locked' | 'owner-died' | 'not-recoverable' | 'destroyed' | 'invalid' | 'unknown';
   owner: number | null;
   type?: MutexType;
   /** How many times the owner of a recursive mutex has locked it. */
@@ -44,11 +44,13 @@ export interface CondState {
   clock?: Clock;
   shared?: boolean;
   groups?: CondGroup[];
+  /** libc++ makes a future of a condvar. */
+  role?: 'future';
 }
 
 export interface RwlockState {
   kind: 'rwlock';
-  state: 'unlocked' | 'read-locked' | 'write-locked' | 'invalid';
+  state: 'unlocked' | 'read-locked' | 'write-locked' | 'invalid' | 'unknown';
   /** The writer. */
   owner: number | null;
   /** How many read locks are held. No libc records by whom. */
@@ -83,7 +85,7 @@ export interface OnceState {
   state: 'new' | 'running' | 'done' | null;
 }
 
-export type LibcLockRole = 'FILE' | 'malloc arena' | 'loader';
+export type LibcLockRole = 'FILE' | 'malloc arena' | 'loader' | 'time zone';
 
 /** `static` guards a function static. `atomic` is any other wait of C++20's. */
 export type FutexRole = 'future' | 'latch' | 'static' | 'atomic';
@@ -132,5 +134,17 @@ export function holdersOf(lock: Lock): Holder[] {
   return (
     lock.holders ??
     (tid === null || lock.state === 'owner-died' ? [] : [{ tid, mode: 'exclusive', evidence: 'recorded' }])
+  );
+}
+
+/** What a futex or a condvar belongs to, or what a lock inside libc protects. */
+export function roleOf(lock: LockState | undefined): LibcLockRole | FutexRole | undefined {
+  return lock && 'role' in lock ? lock.role : undefined;
+}
+
+/** A lock whose bytes cannot be decoded counts as read-locked when guards hold it so. */
+export function isReadLocked(lock: Lock): boolean {
+  return (
+    lock.state === 'read-locked' || (lock.state === 'unknown' && !!lock.holders?.some(({ mode }) => mode === 'shared'))
   );
 }

@@ -70,6 +70,8 @@ export interface Thread {
   wait: Wait | null;
   /** The system call that it sleeps in, if that is no futex. */
   blockedIn?: BlockedCall;
+  /** It is in no system call, or a signal has stopped it. */
+  state?: 'running' | 'stopped';
   /** It waits for work, holds nothing, and stands in nobody's way. */
   idle?: boolean;
   /** Innermost first. Threads with equal stacks may share one array. */
@@ -112,12 +114,16 @@ export interface Finding {
   kind: FindingKind;
   /** For a cycle, in its order: each thread waits for the next. */
   threads: number[];
-  /** For a cycle, the locks that its threads wait for, in the same order; a join adds none. */
+  /** For a cycle, the target's locks that its threads wait for, in the same order; a join adds none. */
   locks: Address[];
   /** Threads that are only stuck behind `threads`. */
   behind?: number[];
   /** What happened, then what usually causes it. Holds raw text from the target. */
   message: string;
+  /** What a `process-deadlock` is, if no cycle. An `abandoned` lock too may have been lost `before-exec`, in a fork. */
+  form?: 'abandoned' | 'invalid-lock' | 'before-exec';
+  /** The sentences of `message` that the threads' own fields do not show. */
+  notes?: string[];
   /** The part of `message` that gives the cause, where the evidence points to one. */
   cause?: { code: string; text: string };
 }
@@ -128,7 +134,7 @@ export interface Finding {
  * `starved-pool`: every thread that runs some function waits there for a future. `join`: it is joined during `exit` or
  * in a destructor. `process`: the chain ends in another process, or at one that is gone.
  */
-export interface Stall extends Omit<Finding, 'kind'> {
+export interface Stall extends Omit<Finding, 'kind' | 'form'> {
   kind: 'held-lock' | 'unknown-holder' | 'starved-pool' | 'join' | 'process';
   /** The stall in one line. */
   title: string;

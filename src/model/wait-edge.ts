@@ -6,7 +6,7 @@ export type Resource =
   | { kind: 'lock'; address: Address; pid?: number }
   | { kind: 'thread'; tid: number }
   | { kind: 'child'; pids: number[] }
-  | { kind: 'file-lock'; file: string; style: 'flock' | 'fcntl' | 'open-file' }
+  | { kind: 'file-lock'; file: string; style: 'flock' | 'fcntl' | 'open-file'; deadOwner?: number }
   | { kind: 'pipe'; file: string; wants: 'data' | 'room' };
 
 /** Who stands in one thread's way. A thread waits for one thing at a time, so it has at most one edge. */
@@ -19,6 +19,8 @@ export interface WaitEdge {
   missing?: number[];
   /** False when there may be more blockers than these. */
   complete: boolean;
+  /** Something that is no blocker could end the wait too: a signal handler, or a thread that was not read. */
+  outsiders?: boolean;
   /** `all` of the blockers must let go, as a lock's readers, or `any` one of them must act, as at a pipe's other end. */
   needs: 'all' | 'any';
   evidence: Evidence;

@@ -7,11 +7,17 @@ import { readStatus, type Status } from './status';
 const CAP_SYS_PTRACE = 1n << 19n;
 
 export function noSuchProcess(pid: number): LockscopeError {
-  return new LockscopeError(`There is no process ${pid}. Look its id up with ps or pgrep.`);
+  return new LockscopeError(`There is no process ${pid}. Look its id up with ps or pgrep.`, {
+    code: 'no-such-process',
+    pid,
+  });
 }
 
 export function processEnded(pid: number): LockscopeError {
-  return new LockscopeError(`Process ${pid} has ended, so it cannot be read. Try again while it runs.`);
+  return new LockscopeError(`Process ${pid} has ended, so it cannot be read. Try again while it runs.`, {
+    code: 'process-ended',
+    pid,
+  });
 }
 
 function mayTraceAnything(): boolean {
@@ -19,22 +25,43 @@ function mayTraceAnything(): boolean {
   return (BigInt(`0x${capabilities}`) & CAP_SYS_PTRACE) !== 0n;
 }
 
-function obstacle(pid: number): string {
+/** Why ptrace is refused, and the remedy: `sudo` says that running Lockscope as root is one. */
+function obstacle(pid: number): { cause: string; sudo?: boolean; remedy?: string } {
   const scope = Number(readSmallFile('/proc/sys/kernel/yama/ptrace_scope') ?? 0);
   const user = process.geteuid?.();
-  if (scope === 3) return 'kernel.yama.ptrace_scope is 3, which forbids it until a reboot. Dump a core file instead';
-  if (mayTraceAnything()) return 'a security policy (seccomp, SELinux or AppArmor) forbids it. Allow ptrace there';
-  if (user === 0) return 'the SYS_PTRACE capability is missing. Start the container with --cap-add=SYS_PTRACE';
-  if (readStatus(pid)?.uids.some((uid) => uid !== user)) return 'it belongs to another user. Run Lockscope with sudo';
-  if (scope > 0) {
-    return `kernel.yama.ptrace_scope is ${scope}. Run Lockscope with sudo, or run: sudo sysctl kernel.yama.ptrace_scope=0`;
-  }
-  return 'it is privileged or not dumpable. Run Lockscope with sudo, or in a container add --cap-add=SYS_PTRACE';
+  if (scope === 3)
+    return {
+      cause: 'kernel.yama.ptrace_scope is 3, which forbids it until a reboot',
+      remedy: 'dump a core file instead',
+    };
+  if (mayTraceAnything())
+    return { cause: 'a security policy (seccomp, SELinux or AppArmor) forbids it', remedy: 'allow ptrace there' };
+  if (user === 0)
+    return { cause: 'the SYS_PTRACE capability is missing', remedy: 'start the container with --cap-add=SYS_PTRACE' };
+  if (readStatus(pid)?.uids.some((uid) => uid !== user)) return { cause: 'it belongs to another user', sudo: true };
+  if (scope > 0)
+    return {
+      cause: `kernel.yama.ptrace_scope is ${scope}`,
+      sudo: true,
+      remedy: 'run: sudo sysctl kernel.yama.ptrace_scope=0',
+    };
+  return { cause: 'it is privileged or not dumpable', sudo: true, remedy: 'in a container add --cap-add=SYS_PTRACE' };
 }
 
 /** For when the kernel has refused ptrace or a file in /proc, which it guards by the same rules. */
-export function noPermission(pid: number): LockscopeError {
-  return new LockscopeError(`No permission to inspect process ${pid}: ${obstacle(pid)}.`);
+export function noPermission(pid: number, { cause, sudo, remedy } = obstacle(pid)): LockscopeError {
+  const say = (...remedies: (string | false | undefined)[]): string => {
+    const advice = remedies
+      .filter(Boolean)
+      .join(', or ')
+      .replace(/^./, (first) => first.toUpperCase());
+    return `No permission to inspect process ${pid}: ${cause}.${advice && ` ${advice}.`}`;
+  };
+  return new LockscopeError(say(sudo && 'run Lockscope with sudo', remedy), {
+    code: 'no-permission',
+    pid,
+    withoutSudo: say(remedy),
+  });
 }
 
 function isRefusal(error: unknown): boolean {
@@ -49,10 +76,12 @@ export function requireStatus(pid: number): Status {
     if (pid > 0) process.kill(pid, 0);
   } catch (error) {
     if (!isRefusal(error)) throw noSuchProcess(pid);
-    throw new LockscopeError(`No permission to inspect process ${pid}: /proc hides it. Run Lockscope with sudo.`);
+    throw noPermission(pid, { cause: '/proc hides it', sudo: true });
   }
   if (readSmallFile('/proc/self/status')) throw noSuchProcess(pid);
-  throw new LockscopeError('There is no Linux /proc here. Mount it, or run Lockscope on the machine that has it.');
+  throw new LockscopeError('There is no Linux /proc here. Mount it, or run Lockscope on the machine that has it.', {
+    code: 'no-proc',
+  });
 }
 
 /** Reads a thread's private files, or gives null if it is gone. Those of a thread that exits pass to root. */
@@ -70,11 +99,15 @@ export function whileAlive<T>(pid: number, tid: number, read: () => T): T | null
 export function nothingToRead(pid: number): LockscopeError {
   const status = readStatus(pid);
   if (status?.kernelThread) {
-    return new LockscopeError(`Process ${pid} is a kernel thread, which has no pthread locks. Give a program's id.`);
+    return new LockscopeError(`Process ${pid} is a kernel thread, which has no pthread locks. Give a program's id.`, {
+      code: 'kernel-thread',
+      pid,
+    });
   }
   if (!status?.hasMemory || existsSync(`/proc/${pid}/syscall`)) return processEnded(pid);
   return new LockscopeError(
     `This kernel has no /proc/${pid}/syscall to tell what threads wait for. Use lockscope dump.`,
+    { code: 'no-syscall-file', pid },
   );
 }
 

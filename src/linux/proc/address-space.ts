@@ -1,9 +1,12 @@
 import { closeSync, openSync, readFileSync, readlinkSync } from 'node:fs';
+import type { MemoryBlock } from '../../model/capture';
+import type { SharedMapping } from '../../model/kernel-facts';
 import { processEnded, whileAlive } from './access';
 import type { ReadBytes } from '../elf/elf';
 import { readerOf } from './files';
 
 const FILE_MAPPING = /^(\w+)-(\w+) ..(.). (\w+) \S+ (\d+) +(\/.*)$/gm;
+const SHARED_MAPPING = /^(\w+)-(\w+) ...s (\w+) (\S+ \d+) *(.*)$/gm;
 
 /** A file with code in it that the process has mapped. */
 export interface MappedFile {
@@ -22,6 +25,7 @@ export interface AddressSpace {
   read: ReadBytes;
   /** In the order of their addresses. */
   files: MappedFile[];
+  sharedMappings: SharedMapping[];
   close(): void;
 }
 
@@ -56,15 +60,43 @@ export function openAddressSpace(pid: number, tids: number[]): AddressSpace {
     const fd = whileAlive(pid, tid, () => openSync(`${folder}/mem`, 'r'));
     if (fd === null) continue;
     let files: MappedFile[] | null = null;
+    let maps = '';
     try {
       // The link comes last: if the thread still has it, it was alive for all of `maps`.
       files = whileAlive(pid, tid, () =>
-        mappedFiles(folder, readFileSync(`${folder}/maps`, 'latin1'), readlinkSync(`${folder}/exe`, 'latin1')),
+        mappedFiles(folder, (maps = readFileSync(`${folder}/maps`, 'latin1')), readlinkSync(`${folder}/exe`, 'latin1')),
       );
     } finally {
       if (!files) closeSync(fd);
     }
-    if (files) return { read: readerOf(fd), files, close: () => closeSync(fd) };
+    if (files) return { read: readerOf(fd), files, sharedMappings: sharedMappingsIn(maps), close: () => closeSync(fd) };
   }
   throw processEnded(pid);
+}
+
+export function sharedMappingsIn(maps: string): SharedMapping[] {
+  return [...maps.matchAll(SHARED_MAPPING)].map(([, start = '', end = '', offset = '', file = '', path = '']) => ({
+    start: parseInt(start, 16),
+    end: parseInt(end, 16),
+    offset: parseInt(offset, 16),
+    file,
+    anonymous: /^(\/dev\/zero|\[anon_shmem)/.test(path),
+  }));
+}
+
+/** The same blocks as they are now. Nothing, once the process has ended. */
+export function rereadMemory(pid: number, tids: number[], blocks: MemoryBlock[]): MemoryBlock[] {
+  for (const tid of tids) {
+    const fd = whileAlive(pid, tid, () => openSync(`/proc/${tid}/mem`, 'r'));
+    if (fd === null) continue;
+    const read = readerOf(fd);
+    const now = blocks.map(({ address, hex }) => ({
+      address,
+      hex: read(Number(address), hex.length / 2).toString('hex'),
+    }));
+    closeSync(fd);
+    // A thread that has exited leaves a file that opens and is empty.
+    if (now.some(({ hex }) => hex !== '')) return now;
+  }
+  return [];
 }

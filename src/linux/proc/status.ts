@@ -20,6 +20,8 @@ export interface Status {
   uids: number[];
   /** The threads of the process, a main thread that has exited included. */
   threadCount: number;
+  /** The signals that have a handler: bit 0 for signal 1. */
+  caught: bigint;
   /** How often the thread has left a CPU. Null when the kernel does not say. */
   switches: number | null;
 }
@@ -47,6 +49,7 @@ export function readStatus(pid: number, tid?: number): Status | null {
     tracer: Number(field(text, 'TracerPid')),
     uids: field(text, 'Uid').split('\t', 3).map(Number),
     threadCount: Number(field(text, 'Threads')),
+    caught: BigInt(`0x${field(text, 'SigCgt') || 0}`),
     switches: voluntary ? Number(voluntary) + Number(field(text, 'nonvoluntary_ctxt_switches')) : null,
   };
 }

@@ -1,10 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { setImmediate as letOthersRun } from 'node:timers/promises';
+import type { Address } from '../../model/address';
 import { whileAlive } from './access';
 import { readSmallFile, unlessGone } from './files';
 import { readStatus, type Status } from './status';
 
-const CENSUS_ATTEMPTS = 5;
+const LISTING_ATTEMPTS = 5;
 /** A few milliseconds of reading, after which an editor gets its turn. */
 const THREADS_PER_SLICE = 128;
 /** What `syscall` holds for a thread that has no user space left. */
@@ -35,7 +36,7 @@ export function listTids(pid: number): number[] {
  */
 export function listThreads(pid: number): ThreadList {
   let tids = listTids(pid);
-  for (let attempt = 0; attempt < CENSUS_ATTEMPTS; attempt++) {
+  for (let attempt = 0; attempt < LISTING_ATTEMPTS; attempt++) {
     const earlier = new Set(tids);
     const count = readStatus(pid)?.threadCount;
     tids = listTids(pid);
@@ -48,6 +49,23 @@ export function listThreads(pid: number): ThreadList {
 export function readSyscall(pid: number, tid: number): string | null {
   const line = whileAlive(pid, tid, () => readSmallFile(`/proc/${pid}/task/${tid}/syscall`));
   return line === EXITED && !readStatus(pid, tid)?.hasMemory ? null : line;
+}
+
+/** A thread that runs has none of these. One that sleeps outside a call, as in a page fault, has no `call`. */
+export function parseSyscall(line: string): { call?: { number: number; args: Address[] }; sp?: Address; pc?: Address } {
+  const [number, ...args] = line.trimEnd().split(' ') as Address[];
+  const [sp, pc] = args.splice(-2);
+  return { call: args.length > 0 ? { number: Number(number), args } : undefined, sp, pc };
+}
+
+/**
+ * True when the thread has slept in the same call since `task` was read. Had it run, it would be `running` now, or
+ * have left its CPU once more. The order matters: the first count precedes the call, and the second follows it.
+ */
+export function hasNotRun(pid: number, { tid, syscall, status }: Task): boolean {
+  const before = status?.switches ?? null;
+  if (before === null || syscall === RUNNING) return false;
+  return readSyscall(pid, tid) === syscall && readStatus(pid, tid)?.switches === before;
 }
 
 /** Calls `visit` for each item, without holding up the event loop for long. */

@@ -16,8 +16,8 @@ export function findingName(finding: Finding): string {
   return Object.hasOwn(NAMES, finding.kind) ? NAMES[finding.kind] : escapeControls(finding.kind);
 }
 
-export function isCycle(finding: Finding): boolean {
-  return ['deadlock', 'process-deadlock', 'probable-deadlock', 'timed-cycle'].includes(finding.kind);
+export function isCycle(finding: Pick<Finding, 'kind' | 'form'>): boolean {
+  return !finding.form && ['deadlock', 'process-deadlock', 'probable-deadlock', 'timed-cycle'].includes(finding.kind);
 }
 
 /** `Deadlock: 2 threads wait for each other`. */
@@ -28,9 +28,13 @@ export function findingTitle(finding: Finding): string {
 function whatHappened(finding: Finding): string {
   const count = finding.threads.length;
   const wait = counted(count, 'thread waits', 'threads wait');
-  switch (finding.kind) {
-    case 'deadlock':
+  const form = finding.form ?? finding.kind;
+  switch (form) {
+    case 'before-exec':
+      return 'a forked child waits for a lock that was held at the fork';
     case 'process-deadlock':
+      return count === 1 ? '1 thread waits for itself' : `${count} threads wait for each other, beyond this process`;
+    case 'deadlock':
     case 'probable-deadlock':
     case 'timed-cycle':
       return `${wait} for ${count === 1 ? 'itself' : 'each other'}`;
@@ -43,7 +47,7 @@ function whatHappened(finding: Finding): string {
         ? 'the only thread is blocked'
         : `${count === 2 ? 'both' : `all ${count}`} threads are blocked`;
     default:
-      finding.kind satisfies never;
+      form satisfies never;
       return counted(count, 'thread');
   }
 }
@@ -60,5 +64,6 @@ export function targetSummary(target: Target): string {
   const program = `${target.program ?? 'unknown program'}${target.pid === null ? '' : ` (pid ${target.pid})`}`;
   const libc = target.libc ? `${target.libc} ${target.libcVersion ?? ''}`.trim() : 'unknown libc';
   const source = Object.hasOwn(SOURCES, target.source) ? SOURCES[target.source] : target.source;
-  return escapeControls([program, target.arch ?? 'unknown CPU', libc, source].join(', '));
+  const stopped = target.stopped ? ['stopped by a signal'] : [];
+  return escapeControls([program, target.arch ?? 'unknown CPU', libc, source, ...stopped].join(', '));
 }

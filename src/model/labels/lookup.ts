@@ -19,6 +19,9 @@ export interface Lookup {
   lock(address: Address, pid?: number): Lock | undefined;
   /** Undefined for a thread of the target. */
   otherProcessOf(tid: number): OtherProcess | undefined;
+  process(pid: number): OtherProcess | undefined;
+  /** True when another thread goes by the same name. */
+  sharesName(tid: number): boolean;
   /** What the thread waits for, and who stands in its way. */
   edge(tid: number): WaitEdge | undefined;
   /** The edges in whose way the thread stands. */
@@ -57,10 +60,13 @@ function index(snapshot: Indexed): Lookup {
     ),
     ({ holder }) => holder.tid,
   );
+  const namesakes = groupBy(threads.values(), ({ name }): string | null | undefined => name);
   return {
     thread: (tid) => threads.get(tid),
     lock: (address, pid) => ((pid !== undefined && otherLocks.get(pid)) || ownLocks).get(address),
     otherProcessOf: (tid) => processes.get(tid),
+    process: (pid) => others.find((other) => other.pid === pid),
+    sharesName: (tid) => (namesakes.get(threads.get(tid)?.name)?.length ?? 0) > 1,
     edge: (tid) => edges.get(tid),
     blockedBy: (tid) => blocked.get(tid)?.map(({ edge }) => edge) ?? [],
     heldBy: (tid) => holdings.get(tid) ?? [],

@@ -3,8 +3,9 @@ import { functionLabel } from './function';
 import type { Lookup } from './lookup';
 import { escapeControls } from './text';
 
-/** `"pay 0 to 1" (4101)`, or `thread 4101` when it has no name. */
-export function threadLabel(thread: Pick<Thread, 'tid' | 'name'>): string {
+/** `"pay 0 to 1" (4101)`, `fax_job (4101)` when it goes by what it runs, or else `thread 4101`. */
+export function threadLabel(thread: Pick<Thread, 'tid' | 'name' | 'runs'>): string {
+  if (thread.runs) return `${escapeControls(thread.runs)} (${thread.tid})`;
   return thread.name ? `"${escapeControls(thread.name)}" (${thread.tid})` : `thread ${thread.tid}`;
 }
 
@@ -14,10 +15,10 @@ export function tidLabel(tid: number, lookup: Pick<Lookup, 'thread'>): string {
   return thread ? threadLabel(thread) : `unknown thread ${tid}`;
 }
 
-/** `"pay 0 to 1"`: the label without the id, where there is a name to go by. */
-export function shortTidLabel(tid: number, lookup: Pick<Lookup, 'thread'>): string {
-  const name = lookup.thread(tid)?.name;
-  return name ? `"${escapeControls(name)}"` : tidLabel(tid, lookup);
+/** `"pay 0 to 1"`: the label without the id, where the name alone tells the thread from all others. */
+export function shortTidLabel(tid: number, lookup: Pick<Lookup, 'thread' | 'sharesName'>): string {
+  const { name, runs } = lookup.thread(tid) ?? {};
+  return name && !runs && !lookup.sharesName(tid) ? `"${escapeControls(name)}"` : tidLabel(tid, lookup);
 }
 
 /** The innermost frame that is the user's own code. */

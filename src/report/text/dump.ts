@@ -1,21 +1,29 @@
-import type { Finding, Snapshot } from '../../model/snapshot';
 import {
-  blindSpot,
   counted,
+  escapeControls,
+  explanationsOf,
   isCycle,
+  isStall,
   lookupOf,
   targetSummary,
   threadsOf,
   verdictOf,
-  escapeControls,
   type Lookup,
 } from '../../model/labels';
-import { indented, joinLines, section, styled, wrapped, type Line, type Style } from './lines';
+import type { Finding, Snapshot, Stall, Thread } from '../../model/snapshot';
+import { indented, joinLines, omission, section, styled, wrapped, type Line, type Style } from './lines';
 import { lockLines } from './locks';
 import { SOURCES_HEADING } from './places';
+import { recordingParagraphs } from './recording';
 import { ThreadEntries } from './threads';
 
-const MAX_FINDINGS = 10;
+const MAX_EXPLANATIONS = 10;
+const MAX_PROCESSES = 12;
+const REASONS: Record<string, string> = {
+  hang: 'Taken on a hang',
+  timeout: 'Taken on a timeout',
+  end: 'Written when the run ended',
+};
 /** In a longer dump the verdict has scrolled out of a terminal, so it is said again at the end. */
 const LONG_DUMP = 60;
 
@@ -34,28 +42,51 @@ const ANSI: Record<Style, string> = {
 export function renderText(snapshot: Snapshot, { color = false } = {}): string {
   const paint = (text: string, style?: Style): string => (color && style ? `\x1b[${ANSI[style]}m${text}\x1b[0m` : text);
   const lines = dumpLines(snapshot);
-  return joinLines(lines.length > LONG_DUMP ? [...lines, [], verdictLine(snapshot.findings)] : lines, paint);
+  return joinLines(lines.length > LONG_DUMP ? [...lines, [], verdictLine(snapshot)] : lines, paint);
 }
 
+/** In the order of what matters: the cause, those behind it, threads that differ from their peers, and idle ones last. */
 export function dumpLines(snapshot: Snapshot): Line[] {
-  const { findings, threads, locks } = snapshot;
   const lookup = lookupOf(snapshot);
   const entries = new ThreadEntries(snapshot);
-  const told = new Set(findings.slice(0, MAX_FINDINGS).flatMap(involvedIn));
-  const untold = new Set(findings.slice(MAX_FINDINGS).flatMap(involvedIn));
-  const others = threads.filter(({ tid }) => !told.has(tid) && !untold.has(tid));
+  const explanations = explanationsOf(snapshot);
+  const told = new Set<number>();
+  const untold = (tids: number[] = []): Thread[] =>
+    threadsOf(
+      tids.filter((tid) => told.size < told.add(tid).size),
+      lookup,
+    );
+  const headline = verdictOf(snapshot).text;
+  const explained = explanations.slice(0, MAX_EXPLANATIONS).map((explanation) => {
+    const { level, text } = verdictOf(
+      isStall(explanation) ? { findings: [], stalls: [explanation] } : { findings: [explanation] },
+    );
+    return [
+      ...(text === headline ? [] : [[styled(level, text)]]),
+      ...explanationLines(explanation, entries, lookup, untold),
+    ];
+  });
+  const rest = explanations.slice(MAX_EXPLANATIONS);
+  const ofRest = untold(
+    rest.flatMap(({ kind, threads, behind = [] }) => (kind === 'all-blocked' ? [] : [...threads, ...behind])),
+  );
+  const left = snapshot.threads.filter(({ tid }) => !told.has(tid));
+  const [idle, others] = [left.filter((thread) => thread.idle), left.filter((thread) => !thread.idle)];
+  const [summary = [], ...recorded] = recordingParagraphs(snapshot).map((rows) => rows.map((row) => [row]));
+  const isReport = snapshot.reason === 'end';
   const blocks = [
-    [verdictLine(findings), ...targetLines(snapshot)],
-    ...findings.slice(0, MAX_FINDINGS).map((finding) => {
-      const title = findings.length > 1 ? [verdictLine([finding])] : [];
-      return [...title, ...findingLines(finding, entries, lookup)];
-    }),
+    [verdictLine(snapshot), ...targetLines(snapshot), ...(isReport ? summary.slice(1) : [])],
+    ...explained,
     section(
-      `Threads of ${counted(findings.length - MAX_FINDINGS, 'more finding')}`,
-      entries.folded(threadsOf([...untold], lookup)),
+      `Threads of ${counted(rest.length, 'more finding or stall', 'more findings and stalls')}`,
+      entries.folded(ofRest),
     ),
-    section(`${findings.length > 0 ? 'Other threads' : 'Threads'} (${others.length})`, entries.folded(others)),
-    section(`Locks (${locks.length})`, lockLines(locks, lookup)),
+    isReport ? [] : summary,
+    ...recorded,
+    section(`${explanations.length > 0 ? 'Other threads' : 'Threads'} (${others.length})`, entries.folded(others)),
+    ...processBlocks(snapshot, entries, told),
+    section(`Idle threads (${idle.length})`, entries.idle(idle)),
+    section(`Locks (${snapshot.locks.length})`, lockLines(snapshot.locks, lookup)),
     section('Warnings', snapshot.warnings.flatMap(warningLines)),
     section(
       SOURCES_HEADING,
@@ -65,37 +96,56 @@ export function dumpLines(snapshot: Snapshot): Line[] {
   return blocks.filter((block) => block.length > 0).flatMap((block, index) => (index === 0 ? block : [[], ...block]));
 }
 
-function involvedIn(finding: Finding): number[] {
-  return [...finding.threads, ...(finding.behind ?? [])];
-}
-
-function verdictLine(findings: Finding[]): Line {
-  const { level, text } = verdictOf({ findings });
+function verdictLine(snapshot: Snapshot): Line {
+  const { level, text } = verdictOf(snapshot);
   return [styled(level, text)];
 }
 
-function targetLines(snapshot: Snapshot): Line[] {
-  const { target } = snapshot;
+function targetLines({ target, time, reason }: Snapshot): Line[] {
   const noStacks = `No stacks were read: \`lockscope dump --pid ${target.pid ?? 'PID'}\` shows where each thread is.`;
-  const facts = [targetSummary(target), ...(target.source === 'proc' ? [noStacks] : [])];
-  const doubt = wrapped(blindSpot(snapshot) ?? '', 0);
-  return [...facts.map((row) => [styled('faint', row)]), ...doubt.map((row) => [styled('suspicion', row)])];
+  const when =
+    time &&
+    reason !== 'asked' &&
+    `${Object.hasOwn(REASONS, reason ?? '') ? REASONS[reason ?? ''] : 'Taken'}, at ${escapeControls(time)}`;
+  const facts = [targetSummary(target), when, target.source === 'proc' && reason !== 'end' && noStacks];
+  return facts.flatMap((row) => (row ? [[styled('faint', row)]] : []));
 }
 
-function findingLines(finding: Finding, entries: ThreadEntries, lookup: Lookup): Line[] {
-  const threads = threadsOf(finding.threads, lookup);
-  const behind = threadsOf(finding.behind, lookup);
-  return [
-    ...indented(isCycle(finding) ? entries.cycle(threads) : entries.folded(threads)),
-    [],
-    ...wrapped(escapeControls(explanationOf(finding)), 0).map((row) => [row]),
-    ...(behind.length > 0 ? [[], ...section(`Stuck behind it (${behind.length})`, entries.folded(behind))] : []),
-  ];
+function explanationLines(
+  explanation: Finding | Stall,
+  entries: ThreadEntries,
+  lookup: Lookup,
+  untold: (tids?: number[]) => Thread[],
+): Line[] {
+  const { kind, notes, cause, message } = explanation;
+  // That all threads are blocked sets none of them apart from a stall's bystanders, or from an idle pool.
+  const tids = explanation.threads.filter((tid) => kind !== 'all-blocked' || !lookup.thread(tid)?.idle);
+  const fresh = untold(tids);
+  const own =
+    !isStall(explanation) && isCycle(explanation) ? entries.cycle(threadsOf(tids, lookup)) : entries.folded(fresh);
+  const behind = untold(explanation.behind);
+  const sentences = notes ? [...notes, cause?.text ?? ''].join(' ') : message;
+  const prose = wrapped(escapeControls(sentences), 0).map((row) => [row]);
+  const heading = `${isStall(explanation) ? 'Waiting' : 'Stuck'} behind it (${behind.length})`;
+  return [indented(own), prose, section(heading, entries.folded(behind))]
+    .filter((part) => part.length > 0)
+    .flatMap((part, index) => (index === 0 ? part : [[], ...part]));
 }
 
-/** A deadlock's message first retells the cycle, which the entries above it have just shown. */
-function explanationOf({ kind, message }: Finding): string {
-  return kind === 'deadlock' ? message.replace(/^.*\. (?=(Usual|Likely) causes?: )/s, '') : message;
+/** What is left to say of the other processes. */
+function processBlocks({ processes = [] }: Snapshot, entries: ThreadEntries, told: Set<number>): Line[][] {
+  const left = processes.filter(({ threads }) => threads.some(({ tid }) => !told.has(tid)));
+  const blocks = left.slice(0, MAX_PROCESSES).map(({ pid, program, threads }) => {
+    const rest = threads.filter(({ tid }) => !told.has(tid));
+    const lines = [
+      ...entries.folded(rest.filter(({ idle }) => !idle)),
+      ...entries.idle(rest.filter(({ idle }) => idle)),
+    ];
+    return section(`Process ${pid} (${escapeControls(program ?? 'unknown program')})`, lines);
+  });
+  return left.length > MAX_PROCESSES
+    ? [...blocks, [omission(counted(left.length - MAX_PROCESSES, 'more process', 'more processes'))]]
+    : blocks;
 }
 
 function warningLines(warning: string): Line[] {

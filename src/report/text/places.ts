@@ -53,7 +53,7 @@ export function placesIn(text: string): TextPlace[] {
     const line = /:(\d+)$/.exec(content);
     if (!line) return [];
     // A thread's name and a file's name can both hold " at ".
-    const starts = [...content.matchAll(/ at(?= )/g)].map((match) => match.index + ' at '.length);
+    const starts = [...content.matchAll(/(?: at|`,)(?= )/g)].map((match) => match.index + match[0].length + 1);
     const nameFrom = (start: number): string => content.slice(start, line.index);
     const start = starts.find((candidate) => paths.has(nameFrom(candidate))) ?? starts.at(-1);
     if (start === undefined) return [];

@@ -8,6 +8,9 @@ const MAX_CALLERS = 24;
 
 /** In a static program, only their names tell these from the program's own. */
 const THREAD_START = /^(_+(GI_+)?(clone3?|start|libc_start_\w+)|clone3?|start_thread|execute_native_thread_routine)$/;
+/** Library frames that explain a hang, and so are never left out. */
+const EXPLAINING = /^_*(GI_+)?(exit|quick_exit|dlopen|dlmopen|dlclose|fork|abort|pthread_exit)(@.*)?$/;
+const explains = (frame: Frame): boolean => !!frame.signal || EXPLAINING.test(frame.function ?? '');
 const WAITS_INSIDE_OTHER_CALLS = new Set(['libc', 'futex', 'cond-drain']);
 
 /** `transfer at bank.c:14`, with the place set off. */
@@ -22,9 +25,12 @@ function libraryLabel(frame: Frame): string {
 }
 
 /** The library function that the thread's own code has called, where that says more than its wait does. */
-export function calleeOf({ frames, site, wait }: Thread): string | null {
+export function calleeOf({ frames, site, wait, blockedIn }: Thread): string | null {
   const callee = site ? frames[site - 1] : undefined;
   if (!callee) return null;
+  const explaining = frames.slice(0, site ?? 0).findLast(explains);
+  if (explaining) return explaining.signal ? 'a signal handler' : libraryLabel(explaining);
+  if (blockedIn && isRuntime(callee) && (!callee.function || callee.function.includes(blockedIn.name))) return null;
   return !wait || WAITS_INSIDE_OTHER_CALLS.has(wait.kind) || !isRuntime(callee) ? libraryLabel(callee) : null;
 }
 
@@ -34,12 +40,12 @@ function callersOf({ frames, site }: Thread): Frame[] {
   const callers = frames.slice(site + 1);
   const start = callers.findIndex((frame) => !frame.file && THREAD_START.test(frame.function ?? ''));
   const inner = start < 0 ? callers : callers.slice(0, start);
-  return inner.slice(0, inner.findLastIndex((frame) => frame.signal || !isRuntime(frame)) + 1);
+  return inner.slice(0, inner.findLastIndex((frame) => explains(frame) || !isRuntime(frame)) + 1);
 }
 
 /** One line for each caller. Direct recursion takes one line, and so do library frames between the program's own. */
 export function callerLines(thread: Thread, places: PlaceNames): Line[] {
-  const isLibrary = (frame: Frame): boolean => thread.site !== null && !frame.signal && isRuntime(frame);
+  const isLibrary = (frame: Frame): boolean => thread.site !== null && !explains(frame) && isRuntime(frame);
   const continues = (a: Frame, b: Frame): boolean =>
     (isLibrary(a) && isLibrary(b)) || (a.pc === b.pc && a.function === b.function);
   const runs: { outermost: Frame; count: number }[] = [];
@@ -50,7 +56,8 @@ export function callerLines(thread: Thread, places: PlaceNames): Line[] {
   }
   const lines = runs.slice(0, MAX_CALLERS).map(({ outermost: frame, count }): Line => {
     if (frame.signal) return [styled('faint', 'called as a signal handler')];
-    if (isLibrary(frame)) return [styled('faint', `called through ${libraryLabel(frame)}`)];
+    if (isLibrary(frame) || (explains(frame) && isRuntime(frame)))
+      return [styled('faint', `called through ${libraryLabel(frame)}`)];
     return [styled('faint', count > 1 ? `called ${count} times from ` : 'called from '), ...frameSpans(frame, places)];
   });
   const leftOut = runs.slice(MAX_CALLERS).reduce((sum, run) => sum + run.count, 0);

@@ -1,20 +1,20 @@
-import { toAddress, type Address } from '../../model/address';
+import { toAddress } from '../../model/address';
 import type { CapturedThread, Discovery, MemoryBlock, MemoryRange, ProcessFacts } from '../../model/capture';
+import type { SharedMapping } from '../../model/kernel-facts';
 import type { CaptureSource, DiscoveryRequest } from '../source';
 import { demangle } from '../../linux/elf/demangle';
 import { Modules, type ModuleMemory } from '../../linux/elf/modules';
 import { openAddressSpace, type AddressSpace } from '../../linux/proc/address-space';
 import { assignStacks } from './stacks';
 import { describeTarget } from './target';
-import type { Task } from '../../linux/proc/tasks';
+import { parseSyscall, type Task } from '../../linux/proc/tasks';
 
 export function capturedThread({ tid, status, syscall }: Task): CapturedThread {
   const thread: CapturedThread = { tid, name: status?.name ?? null, registers: {}, stack: 0 };
   if (status?.innerTid !== undefined && status.innerTid !== tid) thread.innerTid = status.innerTid;
-  const [number, ...values] = syscall.trimEnd().split(' ');
-  const [sp, pc] = values.splice(-2) as Address[];
+  const { call, sp, pc } = parseSyscall(syscall);
   if (sp && pc) thread.registers = { pc, sp };
-  if (values.length > 0) thread.syscall = { number: Number(number), args: values as Address[] };
+  if (call) thread.syscall = call;
   return thread;
 }
 
@@ -32,6 +32,14 @@ export class ProcSource implements CaptureSource {
     const tids = tasks.map(({ tid }) => tid);
     this.space = openAddressSpace(pid, tids);
     this.modules = new Modules(this.space, memory);
+  }
+
+  get arch(): string | null {
+    return describeTarget(this.pid, this.modules).arch;
+  }
+
+  get sharedMappings(): SharedMapping[] {
+    return this.space.sharedMappings;
   }
 
   async threads(): Promise<ProcessFacts> {

@@ -1,0 +1,51 @@
+import type { CapturedTarget } from '../model/capture';
+import type { Frame, Thread } from '../model/snapshot';
+import { isRuntime } from '../model/user-code';
+
+/** The kernel keeps this much of a name. */
+const NAME_LENGTH = 15;
+/** The standard library calls a queued job through these. */
+const CALLS_A_JOB = /_Function_handler|_Task_state|packaged_task|__function::__func/;
+const NAMELESS = /^(operator\(\)|_FUN|_start)|\{lambda|<lambda|\$_\d|\{closure|\{\{closure|::operator\(\)/;
+
+/** Gives each thread that has only the program's name, or none, the function that it runs. */
+export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, source }: CapturedTarget): void {
+  const inherited = [program?.slice(0, NAME_LENGTH), program, threads.get(pid ?? 0)?.name];
+  const known = new Map<Frame[], string | undefined>();
+  for (const thread of threads.values()) {
+    if (source === 'proc' || (thread.name && !inherited.includes(thread.name))) continue;
+    if (!known.has(thread.frames)) known.set(thread.frames, entryOf(thread.frames));
+    const runs =
+      thread.tid === pid && thread.frames.some((frame) => frame.function === 'main')
+        ? 'main'
+        : known.get(thread.frames);
+    // A main thread that was given a name keeps it.
+    const isRenamed = thread.tid === pid && thread.name && program && !program.startsWith(thread.name);
+    if (runs && !isRenamed) thread.runs = runs;
+  }
+}
+
+/** The outermost function of the user's that has a name: of the job, in a pool's thread that runs one. */
+function entryOf(frames: Frame[]): string | undefined {
+  const isOwn = (frame: Frame): boolean => !!frame.function && !isRuntime(frame) && !NAMELESS.test(frame.function);
+  const withSource = frames.some((frame) => frame.file && isOwn(frame));
+  const fits = (frame: Frame): boolean => isOwn(frame) && (!withSource || !!frame.file);
+  const outermost = frames.findLastIndex(fits);
+  const job = frames.findLastIndex((frame, at) => at < outermost && CALLS_A_JOB.test(frame.function ?? ''));
+  const name = (frames.slice(0, Math.max(job, 0)).findLast(fits) ?? frames[outermost])?.function;
+  return name && withoutDetails(name);
+}
+
+/** `Shop::sell` for `app::Shop<int>::sell(int) const`. */
+function withoutDetails(name: string): string {
+  let bare = name.replaceAll('(anonymous namespace)::', '');
+  for (let before = ''; bare !== before;) [before, bare] = [bare, bare.replace(/<[^<>]*>/g, '')];
+  return (
+    bare
+      .replace(/ ?[([].*/, '')
+      .replace(/^.* /, '')
+      .split('::')
+      .slice(-2)
+      .join('::') || name
+  );
+}

@@ -1,0 +1,26 @@
+// What a snapshot gets once the analysis is over.
+import type { Capture } from '../model/capture';
+import type { Snapshot, Stall } from '../model/snapshot';
+import type { Warning } from '../model/warning';
+import { withRecording } from './recording';
+
+export function withWarnings(snapshot: Snapshot, more: Warning[]): Snapshot {
+  const warnings = [...snapshot.warnings, ...more.map(({ message }) => message)];
+  return { ...snapshot, warnings, warningDetails: [...(snapshot.warningDetails ?? []), ...more] };
+}
+
+/** `hasNotRun` says it of one thread, for two readings that were `seconds` apart. */
+export function withUnmovedRoots(snapshot: Snapshot, hasNotRun: (tid: number) => boolean, seconds: number): Snapshot {
+  const mark = (stall: Stall): Stall => {
+    if (!stall.threads.every(hasNotRun)) return stall;
+    const who = stall.threads.length === 1 ? `Thread ${stall.threads[0]} has` : 'These threads have';
+    const note = `${who} not run between two readings, ${Number(seconds.toPrecision(1))} s apart.`;
+    return { ...stall, unmoved: true, notes: [...(stall.notes ?? []), note], message: `${stall.message} ${note}` };
+  };
+  return { ...snapshot, stalls: snapshot.stalls?.map(mark) };
+}
+
+export function finish(snapshot: Snapshot, capture: Capture, time: Date, gdb?: string): Promise<Snapshot> {
+  const { formatVersion, target, ...rest } = snapshot;
+  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture);
+}

@@ -1,0 +1,79 @@
+// Joins a debugger's capture of a local process with what /proc says of it, and of the processes that it waits for.
+import { analyse } from '../analysis/analyse';
+import { ProcessScan } from '../linux/proc/scan';
+import type { Task } from '../linux/proc/tasks';
+import type { Capture } from '../model/capture';
+import { LockscopeError } from '../model/errors';
+import type { KernelFacts } from '../model/kernel-facts';
+import { lookupOf } from '../model/labels';
+import type { Finding, Snapshot } from '../model/snapshot';
+import { processesAwaited } from '../sources/proc/kernel-facts';
+import { diagnoseUntilSettled } from './check';
+import { finish } from './finish';
+import { analyseReadings, type FollowOptions, type Others } from './follow';
+import { ProcessReader } from './process-reader';
+
+export interface Surroundings extends Others {
+  tasks: Task[];
+  kernel: KernelFacts;
+  /** The threads of the findings that two readings of /proc confirmed. */
+  confirmed: Set<number>;
+}
+
+/** Undefined where /proc cannot be read. A debugger may still manage, or will say better why not. */
+export async function readSurroundings(pid: number, options: FollowOptions = {}): Promise<Surroundings | undefined> {
+  try {
+    const reader = new ProcessReader(pid, options);
+    const sample = await reader.sampleThreads();
+    const kernel = await reader.readKernelFacts(sample, new ProcessScan());
+    const isAlone = processesAwaited(kernel).length === 0 && !options.children && !options.alsoPids?.length;
+    if (isAlone) return { tasks: sample.tasks, kernel, others: [], unread: [], confirmed: new Set() };
+    const { target, others, unread, snapshot } = await diagnoseUntilSettled(reader, options);
+    const confirmed = new Set(snapshot.findings.flatMap(({ threads, behind = [] }) => [...threads, ...behind]));
+    return { tasks: target.tasks, kernel: target.kernel, others, unread, confirmed };
+  } catch (error) {
+    if (error instanceof LockscopeError) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * A capture is of one moment, so what it shows by itself stands. A finding that also rests on a process which ran on
+ * stands only if /proc confirmed it. `captures` are the debugger's of further processes, by pid.
+ */
+export function analyseWithSurroundings(
+  capture: Capture,
+  around: Surroundings | undefined,
+  captures = new Map<number, Capture>(),
+): Snapshot {
+  if (!around) return analyse(capture);
+  const others = around.others.map((other) => ({ ...other, capture: captures.get(other.pid) ?? other.capture }));
+  const snapshot = analyseReadings({ target: { capture, kernel: around.kernel }, others, unread: around.unread });
+  const lookup = lookupOf(snapshot);
+  const isShared = (tid: number): boolean => {
+    const { resource } = lookup.edge(tid) ?? {};
+    const { sharedMappings } =
+      others.find(({ pid }) => pid === lookup.otherProcessOf(tid)?.pid)?.kernel ?? around.kernel;
+    const at = resource?.kind === 'lock' ? Number(resource.address) : -1;
+    return sharedMappings.some(({ start, end, sharers }) => start <= at && at < end && (sharers?.pids.length ?? 0) > 1);
+  };
+  const stands = ({ threads, kind }: Finding): boolean => {
+    const [home, ...more] = new Set(threads.map((tid) => lookup.otherProcessOf(tid)?.pid));
+    const isOfOneMoment =
+      more.length === 0 &&
+      (home === undefined || captures.has(home)) &&
+      (kind !== 'abandoned' || !threads.some(isShared));
+    return isOfOneMoment || threads.every((tid) => around.confirmed.has(tid));
+  };
+  return { ...snapshot, findings: snapshot.findings.filter(stands) };
+}
+
+/** For a capture that a debugger has just made. `local` says that the process is one of this machine's. */
+export async function explainCapture(
+  capture: Capture,
+  { local, signal, gdb }: { local: boolean; signal?: AbortSignal; gdb?: string },
+): Promise<Snapshot> {
+  const { pid } = capture.target;
+  const around = local && pid ? await readSurroundings(pid, { signal }) : undefined;
+  return finish(analyseWithSurroundings(capture, around), capture, new Date(), gdb);
+}

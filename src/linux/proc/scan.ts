@@ -1,0 +1,124 @@
+// What only a look at every process can tell: whose children they are, and who else has a pipe or a mapping.
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { groupBy } from '../../model/group-by';
+import { sharedMappingsIn } from './address-space';
+import { errorCode, readSmallFile } from './files';
+import { listTids } from './tasks';
+
+const KERNEL_THREAD = 0x200000;
+const FORKED_WITHOUT_EXEC = 0x40;
+/** PROC_PID_INIT_INO in Linux's include/linux/proc_ns.h: from this namespace every process can be seen. */
+const FIRST_PID_NAMESPACE = 'pid:[4026531836]';
+
+export interface Listed {
+  pid: number;
+  name: string;
+  parent: number;
+  /** It has exited, and waits to be collected. */
+  ended: boolean;
+  kernelThread: boolean;
+  beforeExec: boolean;
+  /** Where its descriptors and mappings are: under another thread's id, once the main thread has exited. */
+  folder: string;
+}
+
+export interface Descriptor {
+  pid: number;
+  /** The path of its `fdinfo`. */
+  info: string;
+}
+
+export function readListed(pid: number): Listed | undefined {
+  const text = readSmallFile(`/proc/${pid}/stat`);
+  if (!text) return undefined;
+  // The name may hold spaces and brackets. proc(5) numbers the fields after it from 3.
+  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
+  const [flags, isZombie] = [Number(fields[9 - 3]), fields[0] === 'Z'];
+  const living = isZombie ? listTids(pid).find((tid) => tid !== pid) : pid;
+  return {
+    pid,
+    name: text.slice(text.indexOf('(') + 1, text.lastIndexOf(')')),
+    parent: Number(fields[4 - 3]),
+    ended: living === undefined,
+    kernelThread: (flags & KERNEL_THREAD) !== 0,
+    beforeExec: (flags & FORKED_WITHOUT_EXEC) !== 0,
+    folder: `/proc/${living ?? pid}`,
+  };
+}
+
+interface Found<T> {
+  byFile: Map<string, T[]>;
+  /** False when some process would not be read. */
+  complete: boolean;
+}
+
+/** Reads each kind of fact once, when it is first asked for. */
+export class ProcessScan {
+  private listed?: Found<Listed>;
+  private descriptors?: Found<Descriptor & { file: string }>;
+  private mappings?: Found<{ pid: number; file: string }>;
+
+  childrenOf(pid: number): { children: Listed[]; complete: boolean } {
+    const { byFile, complete } = (this.listed ??= scan((process) => [{ ...process, file: String(process.parent) }]));
+    return { children: byFile.get(String(pid)) ?? [], complete };
+  }
+
+  descendantsOf(pid: number): number[] {
+    const found = new Set([pid]);
+    for (const each of found)
+      for (const child of this.childrenOf(each).children) if (!child.ended) found.add(child.pid);
+    return [...found].slice(1);
+  }
+
+  /** The descriptors that lead to a file of this name. Its folder may differ from one process's root to another's. */
+  descriptorsOf(file: string): { descriptors: Descriptor[]; complete: boolean } {
+    const { byFile, complete } = (this.descriptors ??= scan(descriptorsIn));
+    return { descriptors: byFile.get(lastPart(file)) ?? [], complete };
+  }
+
+  /** `anonymous` memory is only ever inherited, so no process of another PID namespace can have opened it. */
+  sharersOf(file: string, anonymous: boolean): { pids: number[]; complete: boolean } {
+    const { byFile, complete } = (this.mappings ??= scan(({ pid, folder, ended }) =>
+      ended
+        ? []
+        : sharedMappingsIn(readFileSync(`${folder}/maps`, 'latin1')).map((mapping) => ({ pid, file: mapping.file })),
+    ));
+    const seesAll = anonymous || readlinkSync('/proc/self/ns/pid') === FIRST_PID_NAMESPACE;
+    return { pids: [...new Set(byFile.get(file)?.map(({ pid }) => pid))], complete: complete && seesAll };
+  }
+}
+
+const lastPart = (file: string): string => file.slice(file.lastIndexOf('/') + 1);
+const isGone = (error: unknown): boolean => errorCode(error) === 'ENOENT' || errorCode(error) === 'ESRCH';
+
+function descriptorsIn({ pid, folder, ended }: Listed): (Descriptor & { file: string })[] {
+  return (ended ? [] : readdirSync(`${folder}/fd`)).flatMap((fd) => {
+    try {
+      return { pid, info: `${folder}/fdinfo/${fd}`, file: lastPart(readlinkSync(`${folder}/fd/${fd}`)) };
+    } catch (error) {
+      if (isGone(error)) return [];
+      throw error;
+    }
+  });
+}
+
+/** Lists the processes twice, since one that hands a descriptor to a new child and exits would hide it from one pass. */
+function scan<T extends { file: string }>(read: (process: Listed) => T[]): Found<T> {
+  const seen = new Set<number>();
+  const found: T[][] = [];
+  let complete = true;
+  for (let pass = 0; pass < 2; pass++) {
+    for (const pid of readdirSync('/proc').map(Number)) {
+      if (!pid || seen.has(pid)) continue;
+      seen.add(pid);
+      try {
+        const process = readListed(pid);
+        if (process && !process.kernelThread) found.push(read(process));
+      } catch (error) {
+        if (!isGone(error)) complete = false;
+      }
+    }
+  }
+  // Under hidepid, other users' processes are not even listed.
+  return { byFile: groupBy(found.flat(), ({ file }) => file), complete: complete && seen.has(1) };
+}
