@@ -10,7 +10,10 @@ const LIBC_SLEEPER =
 /** Stubs that only make the system call for their caller. */
 const SYSCALL_STUB = /^(__kernel_vsyscall|_dl_sysinfo_int80|__libc_do_syscall|__vsyscall6?)$/;
 
-export type LibcCallKind = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'stdio' | 'sleep';
+/** It stands between the program and libc, under the names of libc's functions. */
+const RECORDER = /^liblockscope-recorder/;
+
+export type LibcCallKind = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'time' | 'stdio' | 'sleep';
 
 const CALL_KINDS: [LibcCallKind, RegExp][] = [
   ['mutex', /^(pthread_mutex_(timed|clock)?lock|mtx_(timed)?lock)/],
@@ -24,13 +27,22 @@ const CALL_KINDS: [LibcCallKind, RegExp][] = [
   ['spinlock', /^pthread_spin_lock/],
   ['join', /^(pthread_(timed|clock)?join|thrd_join)/],
   ['malloc', /^(libc_|int_)?(malloc|calloc|realloc|c?free|memalign|posix_memalign|aligned_alloc)(_|$)|^arena_get/],
+  ['time', /^((local|gm|c)time(64)?(_r)?|mktime|time(gm|local)|tzset|tz_convert|strftime(_l)?)$/],
   ['stdio', /^(IO_|flockfile|lockfile|f?puts|f?putc|v?f?printf|fwrite|fflush|fread|f?getc|fgets|fclose)/],
   ['sleep', /^(p?poll|(clock_)?nanosleep|u?sleep)/],
 ];
 
-function callKindOf(name: string | undefined): LibcCallKind | undefined {
+export function callKindOf(name: string | undefined): LibcCallKind | undefined {
   const bare = name?.replace(/^_*(GI_+)?/, '');
   return bare ? CALL_KINDS.find(([, pattern]) => pattern.test(bare))?.[0] : undefined;
+}
+
+export function isLibcCode(frame: CapturedFrame, { staticLibc }: CapturedTarget): boolean {
+  return staticLibc ? !frame.file || isRuntime(frame) : isLibcModule(frame) || isStub(frame);
+}
+
+function isStub(frame: CapturedFrame): boolean {
+  return SYSCALL_STUB.test(frame.function ?? '') || frame.module === '[vdso]';
 }
 
 export interface CallSite {
@@ -43,8 +55,6 @@ export interface CallSite {
 }
 
 export function callSiteOf(frames: CapturedFrame[], target: CapturedTarget): CallSite {
-  const isStub = (frame: CapturedFrame): boolean =>
-    SYSCALL_STUB.test(frame.function ?? '') || frame.module === '[vdso]';
   const from = frames.length > 1 && frames[0] && isStub(frames[0]) ? 1 : 0;
   let last = from;
   // Inlined frames share their pc with the function that holds them.
@@ -54,7 +64,7 @@ export function callSiteOf(frames: CapturedFrame[], target: CapturedTarget): Cal
   let callKind: LibcCallKind | undefined;
   for (const frame of frames) {
     if (frame.signal) break;
-    const inLibc = target.staticLibc ? !frame.file || isRuntime(frame) : isLibcModule(frame) || isStub(frame);
+    const inLibc = isLibcCode(frame, target) || RECORDER.test(frame.module ?? '');
     callKind = callKindOf(frame.callee) ?? (inLibc ? callKindOf(frame.function) : undefined);
     if (callKind || (!inLibc && !(target.libcUnnamed && !frame.module))) break;
   }

@@ -20,7 +20,8 @@ export function streamName(process: Process, lock: Address): string | undefined 
 /** A lock inside libc. As in the other decoders, `owner` is an id as the process sees it. */
 export function decodeLibcLock(process: Process, ids: ThreadIds, match: LockMatch): WordLockState {
   const word = process.uint32(match.lock);
-  const role = match.role ?? (streamName(process, match.lock) ? 'FILE' : undefined);
+  const role =
+    (match.role === 'GIL' ? undefined : match.role) ?? (streamName(process, match.lock) ? 'FILE' : undefined);
   const state = word === undefined ? 'unknown' : word === 0 ? 'unlocked' : 'locked';
   const owner = word ? recordedOwner(process, ids, { ...match, role }, word) : undefined;
   return { kind: 'libc', state, owner: owner || null, ...(role && { role }) };

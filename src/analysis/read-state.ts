@@ -1,5 +1,5 @@
 import type { Address } from '../model/address';
-import type { Lock } from '../model/lock';
+import type { DeclaredKind, Lock } from '../model/lock';
 import type { ThreadIds } from './thread-ids';
 import type { Waits } from './waits/identify';
 
@@ -8,4 +8,6 @@ export interface LocksAndWaits {
   ids: ThreadIds;
   waits: Waits;
   locks: Map<Address, Lock>;
+  /** The entry of `locks` for a lock of libc's, which is decoded, named and added if it is new. */
+  list(address: Address, kind: DeclaredKind): Lock | undefined;
 }

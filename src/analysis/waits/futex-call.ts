@@ -7,6 +7,7 @@ export { syscallOf, type Syscall };
 
 const PRIVATE = 128;
 const REALTIME_CLOCK = 256;
+const ETIMEDOUT = -110;
 const COMMANDS: Record<number, FutexCall['command'] | undefined> = {
   0: 'wait',
   9: 'wait-bitset',
@@ -46,6 +47,14 @@ export function futexCallOf(process: Process, thread: CapturedThread): FutexCall
 
   const parsed = parseArguments(process, call.args, certain);
   return call.number === abi.restart && !parsed?.timed ? undefined : parsed;
+}
+
+/** The futex wait that had just timed out when the thread was stopped. */
+export function expiredFutexCallOf(process: Process, thread: CapturedThread): FutexCall | undefined {
+  const call = syscallOf(process, thread);
+  const abi = process.platform.cpu?.syscall;
+  if (call?.result !== ETIMEDOUT || call.number === undefined || !abi) return undefined;
+  return [...abi.futex, abi.restart].includes(call.number) ? parseArguments(process, call.args, true) : undefined;
 }
 
 /** Every CPU passes arguments in consecutive registers, so on an unknown one the call is told by its operation. */

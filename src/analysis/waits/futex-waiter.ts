@@ -3,7 +3,7 @@ import type { Layout } from '../../abi/platform';
 import { offsetOf, type Struct } from '../../abi/struct';
 import { plus, type Address } from '../../model/address';
 import type { CapturedThread } from '../../model/capture';
-import type { DeclaredKind, LibcLockRole } from '../../model/lock';
+import type { DeclaredKind, FutexRole, LibcLockRole } from '../../model/lock';
 import type { LockWaitKind } from '../../model/snapshot';
 import type { CallSite } from '../call-site';
 import type { FutexCall } from './futex-call';
@@ -16,6 +16,8 @@ export interface FutexWaiter extends CallSite, FutexCall {
   process: Process;
   ids: ThreadIds;
   thread: CapturedThread;
+  /** The wait of the C++ library that the names on the stack show. */
+  cxxCall?: FutexRole | 'once';
 }
 
 export interface LockMatch {
@@ -25,7 +27,7 @@ export interface LockMatch {
   layout?: Layout;
   /** The mutex that a condvar's waiter has released. */
   mutex?: Address;
-  role?: LibcLockRole;
+  role?: LibcLockRole | FutexRole | 'GIL';
   /** The lock names its owner by `pthread_t`, and that thread has ended, taking its id with it. */
   ownerEnded?: boolean;
 }
@@ -40,6 +42,8 @@ export interface FoundWait {
   shared: boolean;
   /** The thread would go back to sleep. One that was woken while the others were being stopped would not. */
   settled: boolean;
+  /** The call has a timeout, but a library repeats it for ever. So the thread wakes now and then, and `timed` is false. */
+  retried?: boolean;
   /** libc sleeps on a word of its own stack frame, as it does when the kernel refuses a wait. */
   parked?: boolean;
 }
@@ -71,7 +75,8 @@ export function candidateAt(
 }
 
 export function isDeclared({ process }: FutexWaiter, kind: DeclaredKind, lock: Address): boolean {
-  return process.declared.get(lock)?.kind === kind;
+  const declared = process.declared.get(lock);
+  return declared?.kind === kind && !declared.library;
 }
 
 /** True unless the names on the stack say that the thread is doing something else. */

@@ -66,12 +66,15 @@ export function matchGlibcInternalLock(waiter: FutexWaiter): Match | undefined {
   if (command !== 'wait' || value !== CONTENDED || maker !== 'libc') return undefined;
   const [layout] = process.platform.layouts('streamLock');
   const stream = layout && process.struct(layout, address);
-  const owner = stream && stream.number('count') > 0 ? stream.pointer('owner') : null;
-  const ownedLikeStream = owner !== null && (ids.byStructure(owner) ?? ids.idInStructure(owner)) !== undefined;
+  const owner = stream?.pointer('owner');
+  // From glibc 2.37 a stream that is held once has a count of 0 (sysdeps/nptl/stdio-lock.h), so the owner has to prove it.
+  const counted = (stream?.number('count') ?? 0) > 0;
+  const ownedLikeStream = owner && (ids.idInStructure(owner) ?? (counted ? ids.byStructure(owner) : undefined));
   if (owner && ids.hasEnded(owner)) return { kind: 'libc', lock: address, role: 'FILE', ownerEnded: true };
   if (callKind === 'malloc' || ARENA_DATA.test(process.symbols.get(address)?.symbol ?? '')) {
     return { kind: 'libc', lock: address, role: 'malloc arena' };
   }
   if (ownedLikeStream) return { kind: 'libc', lock: address, role: 'FILE' };
+  if (callKind === 'time') return { kind: 'libc', lock: address, role: 'time zone' };
   return isInternalLock(waiter) || callKind ? { kind: 'libc', lock: address } : undefined;
 }

@@ -1,7 +1,8 @@
 import { distance, plus, type Address } from '../../model/address';
-import type { CapturedThread } from '../../model/capture';
 import { callSiteOf, type CallSite } from '../call-site';
-import { futexCallOf, type FutexCall } from './futex-call';
+import { behindSharedCond, cxxCallOf, withCxxRole } from './cxx';
+import { asGilWait } from './gil';
+import { expiredFutexCallOf, futexCallOf, type FutexCall } from './futex-call';
 import type { Process } from '../process';
 import type { ThreadIds } from '../thread-ids';
 import { matchGlibcBarrier, matchJoin, matchOnce, matchSemaphore } from './common';
@@ -44,6 +45,8 @@ const LIBC_FRAMES_SIZE = 384;
 /** Every offset at which some lock has a futex word. */
 const FUTEX_OFFSETS = [0, 4, 8, 12, 28, 32, 36, 40, 44];
 
+type Context = Pick<FutexWaiter, 'process' | 'ids' | 'thread'>;
+
 export interface Waits {
   byThread: Map<number, FoundWait>;
   /** Threads that sleep in futex on an address that could not be recovered. */
@@ -51,7 +54,10 @@ export interface Waits {
 }
 
 export function identifyWaits(process: Process, ids: ThreadIds): Waits {
-  const sites = process.capture.stacks.map((frames) => callSiteOf(frames, process.target));
+  const sites = process.capture.stacks.map((frames) => ({
+    ...callSiteOf(frames, process.target),
+    cxxCall: cxxCallOf(frames),
+  }));
   const known = new Map<string, FoundWait | undefined>();
   const waits: Waits = { byThread: new Map(), lost: [] };
   for (const thread of process.capture.threads) {
@@ -60,7 +66,7 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
     if (!site) continue;
     let wait: FoundWait | undefined;
     if (!call) {
-      wait = spinlockOf(process, thread, site);
+      wait = spinlockOf(process, thread, site) ?? betweenRetries({ process, ids, thread }, site);
     } else if (!call.address) {
       wait = call.command === 'futex2' ? undefined : recover({ process, ids, thread }, site, call);
       if (!wait && call.certain) waits.lost.push(thread.tid);
@@ -70,7 +76,7 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
       if (!known.has(key)) known.set(key, identify({ process, ids, thread, ...site, ...call, address: call.address }));
       wait = known.get(key);
     }
-    if (wait) waits.byThread.set(thread.tid, wait);
+    if (wait) waits.byThread.set(thread.tid, behindSharedCond(process, thread, site.cxxCall, wait));
   }
   return waits;
 }
@@ -85,7 +91,21 @@ function identify(waiter: FutexWaiter): FoundWait | undefined {
   if (!match && !waiter.certain && !unchanged) return undefined;
   const settled = !!process.platform.cpu && (thread.syscall !== undefined || unchanged || command === 'lock-pi');
   const parked = !match && isParked(waiter);
-  return { match: match ?? { kind: 'futex', lock: address }, timed, shared, settled, ...(parked && { parked }) };
+  const wait: FoundWait = {
+    match: match ?? { kind: 'futex', lock: address },
+    timed,
+    shared,
+    settled,
+    ...(parked && { parked }),
+  };
+  return asGilWait(waiter, wait) ?? withCxxRole(waiter, wait);
+}
+
+/** On a busy machine, a thread that wakes every few milliseconds is often stopped between two of its tries. */
+function betweenRetries(context: Context, site: CallSite): FoundWait | undefined {
+  const call = expiredFutexCallOf(context.process, context.thread);
+  const wait = call?.address ? identify({ ...context, ...site, ...call, address: call.address }) : undefined;
+  return wait?.retried ? wait : undefined;
 }
 
 function isParked(waiter: FutexWaiter): boolean {
@@ -110,11 +130,7 @@ function firstMatch(waiter: FutexWaiter): Match | undefined {
 }
 
 /** Finds an overwritten address again among the thread's other pointers, when exactly one of them fits. */
-function recover(
-  context: { process: Process; ids: ThreadIds; thread: CapturedThread },
-  site: CallSite,
-  call: FutexCall,
-): FoundWait | undefined {
+function recover(context: Context, site: CallSite, call: FutexCall): FoundWait | undefined {
   const { process, ids } = context;
   const joined = site.callKind === 'join' && call.shared ? ids.byRecordedId(call.value) : undefined;
   if (joined) return { match: { kind: 'join', thread: joined }, timed: call.timed, shared: true, settled: true };

@@ -6,6 +6,9 @@ import type { Modules } from '../../linux/elf/modules';
 
 /** The value that a thread sleeps on in glibc's mutexes and inner locks. */
 const CONTENDED = '0x2';
+const FUTEX = 202;
+/** How glibc's `syscall` goes on after the instruction, in 2.36's sysdeps/unix/sysv/linux/x86_64/syscall.S. */
+const SYSCALL_FUNCTION_CHECK = '483d01f0ffff';
 const CALL_OPCODE = 0xe8;
 const CALL_BYTES = 5;
 /** glibc's `__lll_lock_wait` is far shorter than this. */
@@ -16,7 +19,7 @@ const LONGEST_LEAF = 128;
  * waits for a mutex in such a one, and only its caller tells that damaged bytes were meant to be a mutex. The word on top
  * of the stack counts only if the instruction before it calls the very code that the thread is in.
  */
-function callerOf({ registers: { pc, sp }, syscall }: CapturedThread, read: ReadBytes): Address | undefined {
+function callerOfLeaf({ registers: { pc, sp }, syscall }: CapturedThread, read: ReadBytes): Address | undefined {
   if (syscall?.args[2] !== CONTENDED) return undefined;
   const top = read(Number(sp), 8);
   if (top.length < 8) return undefined;
@@ -27,6 +30,12 @@ function callerOf({ registers: { pc, sp }, syscall }: CapturedThread, read: Read
   return depth > 0 && depth < LONGEST_LEAF ? toAddress(returnAddress) : undefined;
 }
 
+/** glibc's `syscall` has no frame either. The C++ libraries wait through it, and its caller tells for what. */
+function callerOfSyscall({ registers: { sp } }: CapturedThread, read: ReadBytes): Address | undefined {
+  const top = read(Number(sp), 8);
+  return top.length < 8 ? undefined : toAddress(top.readBigUInt64LE());
+}
+
 /** Returns the distinct stacks and points each thread at its own. The kernel gives no pc of a thread that runs. */
 export function assignStacks(
   threads: CapturedThread[],
@@ -35,7 +44,16 @@ export function assignStacks(
   read: ReadBytes,
 ): CapturedFrame[][] {
   const distinct = new Map<string, { index: number; pcs: Address[] }>();
+  const futexPcs = new Set(
+    threads.flatMap(({ syscall, registers }) => (syscall?.number === FUTEX && registers.pc) || []),
+  );
+  const inSyscallFunction = new Set<Address | undefined>(
+    [...futexPcs].filter(
+      (pc) => read(Number(pc), SYSCALL_FUNCTION_CHECK.length / 2).toString('hex') === SYSCALL_FUNCTION_CHECK,
+    ),
+  );
   for (const thread of threads) {
+    const callerOf = inSyscallFunction.has(thread.registers.pc) ? callerOfSyscall : callerOfLeaf;
     const caller = arch === 'x86_64' ? callerOf(thread, read) : undefined;
     const key = `${thread.registers.pc} ${caller}`;
     const stack = distinct.get(key) ?? { index: distinct.size, pcs: [thread.registers.pc ?? [], caller ?? []].flat() };
@@ -47,7 +65,12 @@ export function assignStacks(
   return stacks.map((pcs) =>
     pcs.map((pc) => {
       const place = places.get(Number(pc));
-      return { pc, function: place?.symbol && demangle(place.symbol.name), module: place?.module.name };
+      return {
+        pc,
+        function: place?.symbol && demangle(place.symbol.name),
+        module: place?.module.name,
+        ...place?.module.placeOf(Number(pc)),
+      };
     }),
   );
 }
