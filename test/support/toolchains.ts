@@ -1,8 +1,12 @@
+import type { Context } from 'mocha';
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { condaFolder, condaPackage } from './conda';
 import { settled } from './named';
 import { scratchFolder } from './paths';
 import { compile, stage, type Staged } from './programs';
-import { debianTree, glibc217Tree } from './unpack';
+import { debianTree } from './unpack';
 
 /** A libc and a CPU that programs can be built for and run on. Its downloads happen on first use. */
 export interface Toolchain {
@@ -11,6 +15,10 @@ export interface Toolchain {
   arch: string;
   libc: 'glibc' | 'musl';
   compiler(): { command: string; flags: string[] };
+  /** The packages of conda-forge that it takes. A test gets such a target from `prepared`. */
+  conda?: string[];
+  /** C++ takes conda-forge's compiler. */
+  oldCxx?: boolean;
   /** For another CPU: the qemu-user program, and the folder with that CPU's libraries. */
   emulator?: { command: string; sysroot: string };
 }
@@ -37,11 +45,35 @@ function debianGlibc(name: string, suite: string): Toolchain {
   });
 }
 
-function glibc217(name: string, libraries: string): Toolchain {
-  return native(name, 'glibc', () => ({
-    command: join(glibc217Tree(), 'bin/x86_64-unknown-linux-gnu-gcc'),
-    flags: ['-std=gnu11', runWith(join(glibc217Tree(), libraries))],
-  }));
+/** conda-forge's glibc is CentOS 7's, which has symbol tables and no debug info. */
+const SYSROOT_2_17 = 'sysroot_linux-64=2.17';
+/** The host's libstdc++ needs glibc 2.36, and this one's only 2.17. */
+const OLD_CXX = ['gxx_impl_linux-64=12', SYSROOT_2_17];
+const CONDA_TRIPLET = 'x86_64-conda-linux-gnu';
+
+function fromConda(specs: string[], path: string): string {
+  const folder = condaFolder(...specs);
+  if (!folder) throw new Error(`${specs.join(' ')} comes from conda-forge, and micromamba is not installed.`);
+  return join(folder, path);
+}
+
+function strippedCopy(libraries: string): string {
+  const folder = join(scratchFolder(), 'lib');
+  mkdirSync(folder);
+  for (const name of ['ld-linux-x86-64.so.2', 'libc.so.6', 'libm.so.6', 'libpthread.so.0', 'librt.so.1', 'libdl.so.2'])
+    execFileSync('strip', ['--strip-unneeded', '-o', join(folder, name), join(libraries, name)]);
+  return folder;
+}
+
+function glibc217(name: string, { stripped }: { stripped: boolean }): Toolchain {
+  let runtime: string | undefined;
+  const compiler = () => {
+    const root = fromConda([SYSROOT_2_17], `${CONDA_TRIPLET}/sysroot`);
+    runtime ??= stripped ? strippedCopy(`${root}/lib64`) : `${root}/lib64`;
+    const search = [`--sysroot=${root}`, `-B${root}/usr/lib64`, `-L${root}/usr/lib64`, `-L${root}/lib64`];
+    return { command: 'gcc', flags: [...search, '-static-libgcc', runWith(runtime)] };
+  };
+  return { ...native(name, 'glibc', compiler), conda: [SYSROOT_2_17], oldCxx: true };
 }
 
 function emulated(name: string, arch: string, triplet: string): Toolchain {
@@ -52,9 +84,9 @@ function emulated(name: string, arch: string, triplet: string): Toolchain {
 /** Every target that Lockscope decodes. `glibc-newest` is that of Debian's unstable suite: 2.43 or later. */
 export const TOOLCHAINS: Toolchain[] = [
   native('system', 'glibc', () => ({ command: 'gcc', flags: [] })),
-  glibc217('glibc-2.17', 'stripped'),
-  glibc217('glibc-2.17-debug', 'x86_64-unknown-linux-gnu/sysroot/lib'),
-  debianGlibc('glibc-2.31', 'bullseye'),
+  glibc217('glibc-2.17', { stripped: true }),
+  glibc217('glibc-2.17-symbols', { stripped: false }),
+  { ...debianGlibc('glibc-2.31', 'bullseye'), oldCxx: true },
   // Debian 12 has the condvar of 2.41 since 2.36-9+deb12u15.
   debianGlibc('glibc-2.36-backport', 'bookworm,bookworm-security'),
   debianGlibc('glibc-2.41', 'trixie'),
@@ -81,6 +113,23 @@ export function toolchain(name: string): Toolchain {
 export function compileFor(target: Toolchain, source: string, flags = ['-O0', '-g']): string {
   const compiler = target.compiler();
   return compile(source, { compiler: compiler.command, flags: [...compiler.flags, ...flags] });
+}
+
+/** The target, for a test or a `before` hook, which is counted as skipped if it takes a micromamba that is not there. */
+export function prepared(context: Context, target: Toolchain | string): Toolchain {
+  const found = typeof target === 'string' ? toolchain(target) : target;
+  context.timeout(600_000); // A first run downloads.
+  if (found.conda) condaPackage(context, ...found.conda);
+  return found;
+}
+
+/** Compiles a C++ file for a glibc on this CPU. */
+export function compileCxxFor(context: Context, target: Toolchain, source: string, flags: string[]): string {
+  const own = target.compiler().flags;
+  if (!target.oldCxx) return compile(source, { compiler: 'g++', flags: [...own, ...flags] });
+  const compiler = join(condaPackage(context, ...OLD_CXX), `bin/${CONDA_TRIPLET}-g++`);
+  const runtime = own.filter((flag) => flag.startsWith('-Wl,'));
+  return compile(source, { compiler, flags: [...runtime, '-static-libstdc++', '-static-libgcc', ...flags] });
 }
 
 export interface Launch {

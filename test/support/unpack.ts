@@ -20,7 +20,3 @@ export function debianTree(name: string, suite: string, packages: string[], opti
     ...packages,
   ]);
 }
-
-export function glibc217Tree(): string {
-  return cached('glibc-2.17', 'unpack-glibc-2.17.sh', (folder) => [folder]);
-}

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { dumpJson } from '../support/cli';
 import { ROOT } from '../support/paths';
-import { compileFor, startOn, type StagedOnTarget, type Toolchain } from '../support/toolchains';
+import { compileFor, prepared, startOn, type StagedOnTarget, type Toolchain } from '../support/toolchains';
 import { cyclesOn, idleLocksOn, scenesOn } from './expected';
 import { NamedDump, mapValues } from '../support/named';
 
@@ -38,7 +38,7 @@ interface Run {
 function dumpBeforeTests(target: Toolchain, flags: string[], { gdb, start }: Setting): Run {
   const run = {} as Run;
   before(async function () {
-    this.timeout(600_000); // A first run downloads.
+    prepared(this, target);
     const path = gdb?.();
     run.staged = await (start ? start(compileScenes(target, flags)) : stageScenes(target, flags));
     run.named = await dumpNamed(run.staged, path);

@@ -5,17 +5,19 @@ import { bareGdb, dumpJson, lockscope } from '../support/cli';
 import { gdbOfVersion } from '../support/gdbs';
 import { scratchFolder } from '../support/paths';
 import { assertValidDump } from '../support/schema';
-import { TOOLCHAINS, type StagedOnTarget } from '../support/toolchains';
+import { prepared, TOOLCHAINS, type StagedOnTarget } from '../support/toolchains';
 import { cyclesOn, scenesOn } from './expected';
 import { NamedDump, mapValues, settled } from '../support/named';
 import { stageScenes } from './scenes';
 
-for (const target of TOOLCHAINS.filter(({ emulator, name }) => !emulator && name !== 'glibc-2.17-debug')) {
+for (const target of TOOLCHAINS.filter(({ emulator, name }) => !emulator && name !== 'glibc-2.17-symbols')) {
   describe(`on ${target.name},`, () => {
     const waits = Object.assign({}, ...scenesOn(target).map((scene) => scene.waits));
     const deadlocks = cyclesOn(target).map((threads) => ['deadlock', ...threads]);
     let staged: StagedOnTarget;
-    before(async () => (staged = await stageScenes(target, ['-O0', '-g'])));
+    before(async function () {
+      staged = await stageScenes(prepared(this, target), ['-O0', '-g']);
+    });
     beforeEach(() => settled(staged.pid));
     after(() => staged?.stop());
 
