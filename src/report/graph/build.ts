@@ -1,12 +1,12 @@
 // Draws the snapshot's edges as they are: nothing here works out who blocks whom.
 import { allThreadsOf, isCycle, lookupOf, threadsOf, type Lookup } from '../../model/labels';
-import { holdersOf } from '../../model/lock';
+import type { Holder } from '../../model/holder';
 import type { Finding, Snapshot, Thread } from '../../model/snapshot';
 import type { Resource, WaitEdge } from '../../model/wait-edge';
 import { foldThreads, type ThreadGroup } from './fold';
 import { markCycle, type Graph, type GraphEdge, type GraphNode, type Scope } from './graph';
 import { foldedLocksNode, missingThreadNode, resourceNode, threadNode, unknownHolderNode } from './nodes';
-import { edgeVerb, hasUnknownHolder, lockOf, resourceId } from './resources';
+import { edgeVerb, hasUnknownHolder, holderOf, lockOf, resourceId } from './resources';
 import type { Role } from './roles';
 
 /** A node's locks that nobody waits for are folded into one when there are more than this. */
@@ -24,6 +24,18 @@ export function buildGraph(snapshot: Snapshot, scope: Scope): Graph {
   const drawn = new Set(groups.flatMap((group) => group.threads)).size;
   const overflow = allThreadsOf(snapshot).length - unrelated - drawn;
   return { nodes: [...builder.nodes], edges: [...builder.edges.values()], unrelated, overflow };
+}
+
+/** From what is waited for to one of the threads in the way. */
+function relationOf({ resource, needs, blockers }: WaitEdge, holder: Holder | undefined): string {
+  if (holder) return heldLabel(holder);
+  if (resource.kind === 'file-lock') return 'held by';
+  if (needs === 'any') return blockers.length > 1 ? 'needs any of' : 'needs';
+  return resource.kind === 'lock' ? 'blocked by' : 'needs';
+}
+
+function heldLabel({ mode }: Holder): string {
+  return mode === 'shared' ? 'read by' : 'held by';
 }
 
 class GraphBuilder {
@@ -117,7 +129,7 @@ class GraphBuilder {
           lock,
           node,
           'holds',
-          holder.mode === 'shared' ? 'read by' : 'held by',
+          heldLabel(holder),
           holder.evidence === 'inferred',
         );
     }
@@ -175,20 +187,8 @@ class GraphBuilder {
   private linkBlocker(from: GraphNode, to: GraphNode, tid: number, edge: WaitEdge): GraphEdge {
     const drawn = this.edges.get(`${from.id} ${to.id}`);
     if (drawn) return drawn;
-    const { resource, needs, blockers } = edge;
-    const lock = lockOf(resource, this.lookup);
-    const holder = lock && holdersOf(lock).find((each) => each.tid === tid);
-    const held =
-      holder?.mode === 'shared' ? 'read by' : holder || resource.kind === 'file-lock' ? 'held by' : 'blocked by';
-    const label =
-      needs === 'any' && !holder
-        ? blockers.length > 1
-          ? 'needs any of'
-          : 'needs'
-        : resource.kind === 'child'
-          ? 'needs'
-          : held;
-    return this.link(from, to, 'holds', label, (holder ?? edge).evidence === 'inferred');
+    const holder = holderOf(edge, tid, this.lookup);
+    return this.link(from, to, 'holds', relationOf(edge, holder), (holder ?? edge).evidence === 'inferred');
   }
 
   private link(from: GraphNode, to: GraphNode, kind: GraphEdge['kind'], words: string, inferred: boolean): GraphEdge {

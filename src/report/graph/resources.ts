@@ -1,10 +1,17 @@
 // What the pictures call the things that threads wait for.
 import { escapeControls, lockLabel, tidLabel, waitVerb, type Lookup } from '../../model/labels';
-import type { Lock } from '../../model/lock';
+import type { Holder } from '../../model/holder';
+import { holdersOf, type Lock } from '../../model/lock';
 import type { Resource, WaitEdge } from '../../model/wait-edge';
 
 export function lockOf(resource: Resource, lookup: Lookup): Lock | undefined {
   return resource.kind === 'lock' ? lookup.lock(resource.address, resource.pid) : undefined;
+}
+
+/** How this blocker holds the lock of the edge, if it does. */
+export function holderOf({ resource }: WaitEdge, tid: number, lookup: Lookup): Holder | undefined {
+  const lock = lockOf(resource, lookup);
+  return lock && holdersOf(lock).find((holder) => holder.tid === tid);
 }
 
 /** Equal for equal resources, and made of letters and digits only. */

@@ -2,7 +2,7 @@ import { groupBy } from '../../model/group-by';
 import * as labels from '../../model/labels';
 import type { OtherProcess, Snapshot, Thread } from '../../model/snapshot';
 import { targetOf } from '../graph/graph';
-import { lockOf } from '../graph/resources';
+import { holderOf, lockOf } from '../graph/resources';
 import { byImportance, ROLE_NOTES, rolesOf, type Role } from '../graph/roles';
 import { stepRow } from './frame-rows';
 import { HoldRows, holdsOf, type Hold } from './hold-rows';
@@ -12,7 +12,7 @@ import { WaitRows } from './wait-rows';
 
 /** A longer run of frames that hold nothing keeps only its ends. */
 const [LONG_RUN, RUN_ENDS] = [16, 6];
-const MAX_NAMES = 12;
+const MAX_NAMES = 6;
 
 const TAGS: Partial<Record<Role, string>> = {
   cycle: 'in a cycle',
@@ -78,9 +78,10 @@ class StacksBuilder {
         new Set([...edge.blockers, ...inCycle]),
         (tid) => this.holds.idOf(lock, tid) ?? this.threadRows.get(tid),
       );
-      return [...byRow].flatMap(([to, tids]) =>
-        to ? { from, to, inCycle: tids.some((tid) => inCycle.has(tid)), inferred: edge.evidence === 'inferred' } : [],
-      );
+      return [...byRow].flatMap(([to, tids]) => {
+        const inferred = (holderOf(edge, tids[0], this.lookup) ?? edge).evidence === 'inferred';
+        return to ? { from, to, inCycle: tids.some((tid) => inCycle.has(tid)), inferred } : [];
+      });
     });
   }
 

@@ -1,12 +1,11 @@
 // Puts into words what the threads at the top of a stack wait for, or what else they do.
 import { groupBy } from '../../model/group-by';
 import * as labels from '../../model/labels';
-import { holdersOf } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import type { WaitEdge } from '../../model/wait-edge';
 import { targetOf } from '../graph/graph';
 import { activityOf } from '../graph/activity';
-import { edgeVerb, hasUnknownHolder, lockOf, resourceId, resourceName } from '../graph/resources';
+import { edgeVerb, hasUnknownHolder, holderOf, lockOf, resourceId, resourceName } from '../graph/resources';
 import type { Role } from '../graph/roles';
 import { foldedAfter, type Row } from './stacks';
 import { whoLabel } from './who';
@@ -82,8 +81,8 @@ export class WaitRows {
     const [only = waiter] = blockers;
     const one = only === waiter ? 'itself' : labels.tidLabel(only, this.lookup);
     const who = blockers.length === 1 ? one : `${edge.needs === 'any' ? 'any of ' : ''}${blockers.length} threads`;
-    const lock = lockOf(resource, this.lookup);
-    const isHeld = resource.kind === 'file-lock' || (lock && holdersOf(lock).some(({ tid }) => tid === only));
-    return `${isHeld ? 'held by' : 'behind'} ${who}${unknown ? ' and unknown holders' : ''}`;
+    const isHeld = resource.kind === 'file-lock' || holderOf(edge, only, this.lookup);
+    const doubt = edge.evidence === 'inferred' ? 'probably ' : '';
+    return `${doubt}${isHeld ? 'held by' : 'behind'} ${who}${unknown ? ' and unknown holders' : ''}`;
   }
 }

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { renderDot } from '../../../src/report/dot';
+import { acrossProcesses, recordedRun, threeReaders } from '../../support/picture-snapshots';
 import { SEEDED, tangledSnapshots } from '../../support/random-snapshots';
 import { AWKWARD_NAMES, crowd, ring, twoThreadDeadlock } from '../../support/snapshots';
 
@@ -34,6 +35,16 @@ describe('the DOT format in Graphviz', () => {
       [ring(1000), crowd(1000)].map((each) => drawnTitles(renderDot(each)).length),
       [12, 10],
     );
+  });
+
+  it('draws an inferred holder dotted, what other processes wait for, and the lock order of a run that has ended', () => {
+    const edges: { label: string; style?: string }[] = JSON.parse(graphviz('json', renderDot(threeReaders()))).edges;
+    assert.deepEqual(
+      edges.filter(({ style }) => style === 'dotted').map(({ label }) => label.trim()),
+      ['read by (inferred)'],
+    );
+    const titles = [acrossProcesses(), recordedRun()].flatMap((each) => drawnTitles(renderDot(each)));
+    for (const title of ['pipe:[12]', '/var/log/a "b".lock', 'ledger']) assert.ok(titles.includes(title), title);
   });
 
   it('takes a name of any length', () => {

@@ -7,6 +7,7 @@ import type { Snapshot } from '../../../src/model/snapshot';
 import { render } from '../../../src/report/render';
 import { launchChromium } from '../../support/chromium';
 import { scratchFolder } from '../../support/paths';
+import { recordedRun, stalled, threeReaders } from '../../support/picture-snapshots';
 import { AWKWARD_NAMES, crowd, everyWait, twoThreadDeadlock } from '../../support/snapshots';
 
 describe('the HTML page in Chromium', () => {
@@ -94,6 +95,54 @@ describe('the HTML page in Chromium', () => {
       );
       assert.deepEqual(overflowing, []);
     }
+  });
+
+  it("leads with a stall, in a warning's colour, and marks its root", async () => {
+    await open(stalled(200));
+    assert.equal(await page.textContent('h1'), '200 threads wait behind "flusher"');
+    assert.equal(await styleOf('h1', 'color'), 'rgb(138, 97, 0)');
+    assert.deepEqual(await page.locator('.node:visible:has(.mark) .title').allTextContents(), ['"flusher" (4300)']);
+  });
+
+  it('ends each arrow of the stacks at its row, on a wide and on a narrow page', async () => {
+    await open(threeReaders());
+    for (const width of [420, 1280]) {
+      await page.setViewportSize({ width, height: 720 });
+      const pointedAt = await page.$$eval('.stacks .arrow :is(circle, .head)', (ends) =>
+        ends.map((end) => {
+          end.scrollIntoView({ block: 'center' });
+          const { left, top, height } = end.getBoundingClientRect();
+          const row = document.elementFromPoint(left - 6, top + height / 2)!.closest('.row')!;
+          const box = row.getBoundingClientRect();
+          return `${row.querySelector('.verb')!.textContent} ${Math.round(box.top + box.height / 2 - top - height / 2) + 0}`;
+        }),
+      );
+      assert.deepEqual(pointedAt, ['waits to write 0', 'holds 0', 'waits to write 0', 'holds 0']);
+    }
+    assert.deepEqual(complaints, []);
+  });
+
+  it('shows a recorded run with both lines of each step, and contention as ranked bars', async () => {
+    await open(recordedRun({ names: AWKWARD_NAMES }));
+    const [a, b] = AWKWARD_NAMES;
+    assert.match(await page.innerText('h1'), /^1 lock-order inversion/);
+    assert.deepEqual(await page.locator('.steps tbody tr').first().locator('code').allTextContents(), [
+      a,
+      'pay at bank.c:17',
+      b,
+      'pay at bank.c:19',
+    ]);
+    const bars = await page.$$eval('.contention rect', (all) => all.map((bar) => bar.getBoundingClientRect().width));
+    assert.deepEqual(bars.map((width) => (width / bars[0]).toFixed(2)).slice(0, 2), ['1.00', '0.25']);
+    assert.deepEqual([await page.locator('.stacks, b').count(), complaints], [0, []]);
+  });
+
+  it('gives no all-clear for a recording that is incomplete', async () => {
+    const { recording, ...rest } = recordedRun();
+    const gaps = [{ code: 'table-full', message: 'The table of locks filled up.' }];
+    await open({ ...rest, inversions: [], recording: { ...recording!, status: 'incomplete', gaps } });
+    assert.equal(await page.getAttribute('h1', 'class'), 'suspicion');
+    assert.equal(await page.innerText('h2 ~ p.suspicion'), gaps[0].message);
   });
 
   it('follows a dark system theme', async () => {

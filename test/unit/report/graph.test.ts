@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
 import { renderDot } from '../../../src/report/dot';
 import { buildGraph } from '../../../src/report/graph/build';
-import { omissionsOf, type Graph } from '../../../src/report/graph/graph';
+import { omissionsOf, type Picture } from '../../../src/report/graph/graph';
 import { layOut } from '../../../src/report/graph/layout';
+import { buildOrderGraph } from '../../../src/report/graph/order';
 import { assertGolden } from '../../support/golden';
+import { acrossProcesses, recordedRun, stalled, threeReaders } from '../../support/picture-snapshots';
 import * as made from '../../support/snapshots';
 
-function sentences({ nodes, edges }: Graph): string[] {
+function sentences({ nodes, edges }: Picture): string[] {
   const title = (id: string) => nodes.find((node) => node.id === id)!.rows[0].replace(/ \(\d+\)$/, '');
   return edges.map((edge) => `${edge.inCycle ? '* ' : ''}${title(edge.from)} ${edge.label} ${title(edge.to)}`);
 }
@@ -33,6 +35,61 @@ describe('the wait-for graph', () => {
       'config.lock held by unknown thread 3999',
       'thread 4104 waits for 0x4040c0',
     ]);
+  });
+
+  it('draws each of several holders, tells the inferred from the recorded, and admits the unknown', () => {
+    const graph = buildGraph(threeReaders(), 'related');
+    assert.deepEqual(sentences(graph), [
+      '"update" waits to write table',
+      'table read by "scan"',
+      'table read by (inferred) "report"',
+      'table held by other holders, unknown',
+    ]);
+    assert.deepEqual(
+      graph.edges.map((edge) => edge.inferred),
+      [false, false, true, false],
+    );
+  });
+
+  it('follows a child, a pipe and a file lock into other processes, whose addresses are their own', () => {
+    assert.deepEqual(sentences(buildGraph(acrossProcesses(), 'related')).sort(), [
+      '"cc" waits to write pipe:[12]',
+      '"make" waits for child 5000',
+      '"tee log" waits for log_lock',
+      '"tee" waits to lock /var/log/a "b".lock',
+      '/var/log/a "b".lock held by "make"',
+      'child 5000 needs "cc"',
+      'jobs_lock held by "make"',
+      'log_lock held by "tee"',
+      'pipe:[12] needs any of "tee log"',
+      'pipe:[12] needs any of "tee"',
+    ]);
+  });
+
+  it("reads the snapshot's edges, and not the owner that a lock records", () => {
+    const snapshot = made.chain(3);
+    const resource = { kind: 'lock', address: snapshot.locks[0].address } as const;
+    snapshot.edges = [
+      { waiter: 4101, resource, blockers: [4102], complete: true, needs: 'all', evidence: 'recorded', timed: false },
+    ];
+    const said = sentences(buildGraph(snapshot, 'related')).filter((sentence) => sentence.includes('links[0]'));
+    assert.deepEqual(said, ['"link 1" waits for links[0]', 'links[0] blocked by "link 2"']);
+  });
+
+  it('keeps a thread whose wait is of an unknown kind and for no lock', () => {
+    const sketch = new made.Sketch();
+    sketch.thread('ring', [made.frameAt('submit', 3)], { kind: 'io-ring', timed: false } as never);
+    const { nodes, edges } = buildGraph(sketch.snapshot(), 'related');
+    assert.deepEqual([nodes.map((node) => node.rows[0]), edges], [['"ring" (4100)'], []]);
+    assert.doesNotMatch(nodes[0].description.join(), /undefined/);
+  });
+
+  it("leads with a stall's root and what it does, and folds the idle crowd last", () => {
+    const [related, all] = (['related', 'all'] as const).map((scope) => buildGraph(stalled(200), scope));
+    assert.deepEqual([related.nodes[0].role, related.nodes[0].rows[0]], ['root', '"flusher" (4300)']);
+    assert.match(related.nodes[0].rows.at(-1)!, /read.*socket/);
+    assert.deepEqual(sentences(related), ['200 threads waits for journal_lock', 'journal_lock held by "flusher"']);
+    assert.equal(sentences(all).at(-1), '200 idle threads waits for pool.work');
   });
 
   it('folds equal waiters, and hides what is unrelated to the finding until asked', () => {
@@ -96,5 +153,20 @@ describe('the wait-for graph', () => {
 
   it('reads as in golden/two-threads.dot', () => {
     assertGolden('two-threads.dot', renderDot(made.twoThreadDeadlock()));
+  });
+});
+
+describe('the lock-order graph', () => {
+  it('draws an inversion as a ring with both lines of each step, and the harmless orders when asked', () => {
+    const [related, all] = (['related', 'all'] as const).map((scope) => buildOrderGraph(recordedRun(), scope));
+    assert.deepEqual(sentences(related), [
+      '* accounts held by thread 4101 "pay"',
+      '* thread 4101 "pay" then takes ledger',
+      '* ledger held by thread 4102 "audit"',
+      '* thread 4102 "audit" then takes accounts',
+    ]);
+    assert.deepEqual(related.nodes[1].rows.slice(1), ['first pay at bank.c:17', 'then pay at bank.c:19']);
+    assert.deepEqual(related.omissions, ['1 other pair of locks is hidden.']);
+    assert.deepEqual([sentences(all).slice(4), all.omissions], [['ledger then, bank.c:42 log'], []]);
   });
 });
