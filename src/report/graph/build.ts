@@ -124,14 +124,7 @@ class GraphBuilder {
     if (fresh.size > MAX_QUIET_LOCKS) this.foldLocks([...fresh.values()], node);
     for (const { thread, holder, resource } of quiet) {
       const lock = this.resource(resource, 'other', thread);
-      if (lock !== node)
-        this.link(
-          lock,
-          node,
-          'holds',
-          heldLabel(holder),
-          holder.evidence === 'inferred',
-        );
+      if (lock !== node) this.link(lock, node, 'holds', heldLabel(holder), holder.evidence === 'inferred');
     }
   }
 
