@@ -1,4 +1,4 @@
-import type * as vscode from 'vscode';
+import * as vscode from 'vscode';
 import { reportingFailure } from './commands/feedback';
 import { goTo } from './commands/navigation';
 import type { Display } from './display';
@@ -14,7 +14,13 @@ const WITHOUT_SNAPSHOT: Partial<Record<Shown['mode'], string>> = {
 export function createGraph(extension: vscode.ExtensionContext, display: Display): GraphPanel {
   const graph = new GraphPanel({
     extensionUri: extension.extensionUri,
-    goTo: (target, column) => reportingFailure(() => goTo(display, target, column)),
+    goTo: (target, column) => 
+      reportingFailure(async () => {
+        // VS Code opens a selected frame in the active group, where it would cover the panel.
+        const group = column === vscode.ViewColumn.One ? 'First' : 'Second';
+        if (display.session) await vscode.commands.executeCommand(`workbench.action.focus${group}EditorGroup`);
+        await goTo(display, target, column);
+      }),
   });
   const update = ({ mode, snapshot, stale, failure }: Shown): void =>
     graph.update({ snapshot, stale, message: failure ?? WITHOUT_SNAPSHOT[mode] ?? 'Reading the locks…' });
