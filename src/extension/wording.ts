@@ -1,36 +1,35 @@
 // Short phrases for rows, notes and hovers, where room is scarce. They only read the wait graph and the holders.
 import type { Holder } from '../model/holder';
-import { holdersOf, ownerOf, type Lock } from '../model/lock';
+import { holdersOf, type Lock } from '../model/lock';
 import { mapKeyOf } from '../model/map-keys';
 import type { Thread } from '../model/snapshot';
 import type { WaitEdge } from '../model/wait-edge';
 import * as labels from '../model/labels';
 import type { Lookup, SourcePlace } from '../model/labels';
 
-const LONGEST_LABEL = 36;
+const LONGEST_LABEL = 28;
 
 export function present<T>(parts: (T | '' | false | null | undefined)[]): T[] {
   return parts.filter((part): part is T => Boolean(part));
 }
 
-/** Cuts the middle out of a label that would push the rest of its row out of sight. */
-export function clipped(label: string, longest = LONGEST_LABEL): string {
+/** Cuts the start off a label that would push the rest of its row out of sight. Its end tells most. */
+export function clipped(label: string): string {
   const characters = [...label];
-  if (characters.length <= longest) return label;
-  return `${characters.slice(0, 10).join('')}…${characters.slice(11 - longest).join('')}`;
+  return characters.length <= LONGEST_LABEL ? label : `…${characters.slice(1 - LONGEST_LABEL).join('')}`;
 }
 
-/** One thread by its name, and several by their number. */
+/** One thread by its name, without a class since its id is there, and several by their number. */
 export function whoIs(tids: readonly number[], lookup: Lookup): string {
   const [first, ...others] = new Set(tids);
-  if (first !== undefined && others.length === 0) return clipped(labels.shortTidLabel(first, lookup));
-  return labels.counted(others.length + 1, 'thread');
+  if (first === undefined || others.length > 0) return labels.counted(others.length + 1, 'thread');
+  return clipped(labels.shortTidLabel(first, lookup).replace(/^(\w+::)+/, ''));
 }
 
-/** The function of the thread's own code that it is in, or else its innermost one. */
+/** The function of the thread's own code that it is in, or else its innermost one, without namespaces. */
 export function functionOf(thread: Thread): string | undefined {
   const name = (labels.siteOf(thread) ?? thread.frames[0])?.function;
-  return name && labels.functionLabel(name);
+  return name && labels.functionLabel(name).replace(/^(\w+::)+(?=\w+::)/, '');
 }
 
 export function edgesOf(threads: readonly Pick<Thread, 'tid'>[], lookup: Lookup): WaitEdge[] {
@@ -54,39 +53,16 @@ export function obstacleOf(edges: readonly WaitEdge[], lookup: Lookup): string |
   return `${sureness}blocked by ${isItself ? 'itself' : whoIs(blockers, lookup)}${isOpen ? ' and maybe more' : ''}`;
 }
 
-/** The lock's label, with the key of the map element that it is in. No saved dump has the key. */
-export function lockTitle(lock: Lock): string {
+/** `key "lima"`, for a lock in a map. No saved dump has the key. */
+export function keyOf(lock: Lock): string | undefined {
   const key = mapKeyOf(lock);
-  return clipped(labels.lockLabel(lock)) + (key ? ` [${clipped(labels.escapeControls(key), 16)}]` : '');
+  return key && `key ${labels.escapeControls(key)}`;
 }
 
-export function resourceOf(edge: WaitEdge, lookup: Lookup): string {
-  const { resource } = edge;
-  switch (resource.kind) {
-    case 'lock': {
-      const lock = lockOf(edge, lookup);
-      return lock ? labels.lockLabel(lock) : resource.address;
-    }
-    case 'thread':
-      return labels.shortTidLabel(resource.tid, lookup);
-    case 'child':
-      return `process ${labels.someOf(resource.pids, 2, String)}`;
-    case 'file-lock':
-      return `a lock on ${labels.escapeControls(resource.file)}`;
-    case 'pipe':
-      return `${resource.wants === 'data' ? 'data from' : 'room in'} ${labels.escapeControls(resource.file)}`;
-    default:
-      resource satisfies never;
-      return 'something unknown';
-  }
-}
-
-/** `waits to write rw_`, `is reading a pipe`, or null for a thread that may be running. */
+/** `waits to write rw_`, `is reading a pipe`, or null when nothing is known. */
 export function doingOf(thread: Thread, lookup: Lookup): string | null {
-  const edge = lookup.edge(thread.tid);
-  if (!edge) return thread.blockedIn ? `sleeps in ${labels.escapeControls(thread.blockedIn.name)}` : null;
-  const verb = thread.wait ? labels.waitVerb(thread.wait) : 'waits for';
-  return `${verb} ${resourceOf(edge, lookup)}${edge.timed ? ' (with a timeout)' : ''}`;
+  const activity = labels.activityOf(thread, lookup);
+  return labels.wantedLabel(thread, lookup, (tid) => whoIs([tid], lookup)) ?? (activity && `is ${activity}`);
 }
 
 export function placeLabel({ path, line }: SourcePlace): string {
@@ -94,22 +70,23 @@ export function placeLabel({ path, line }: SourcePlace): string {
 }
 
 /** The words before a holder's place. A guard's place is not always where its lock was taken. */
-export function sinceWords({ takenAt, guard }: Holder): string {
-  return takenAt || !guard ? 'since' : `since \`${labels.escapeControls(guard.name)}\`,`;
+export function placeWords({ takenAt }: Holder): string {
+  return takenAt ? 'taken at' : 'guard at';
 }
 
-/** `locked by fax_job (27250) since printer.c:21`: the state, with the holders and their place where known. */
+/** `held by fax_job (27250), guard at printer.c:21`: the state, with the holders and their place where known. */
 export function heldState(lock: Lock, lookup: Lookup): string {
   const holders = holdersOf(lock);
   const [first] = holders;
-  if (!first) return labels.stateSummary(lock, lookup);
   const places = new Set(holders.map(labels.holderSource).map((place) => place && placeLabel(place)));
   const [place] = places;
-  const since = place && places.size === 1 ? ` ${sinceWords(first)} ${place}` : '';
-  if (ownerOf(lock) !== null) return labels.stateSummary(lock, lookup) + since;
-  const state = first.mode === 'shared' ? 'read' : 'held';
+  if (!first || (!place && holders.length === 1)) return labels.stateSummary(lock, lookup);
   const sureness = holders.some(({ evidence }) => evidence === 'inferred') ? 'probably ' : '';
-  const unknown = lock.kind === 'rwlock' ? (lock.readers ?? 0) - holders.length : 0;
   const tids = holders.map(({ tid }) => tid);
-  return `${sureness}${state} by ${whoIs(tids, lookup)}${since}${unknown > 0 ? `, and by ${unknown} unknown` : ''}`;
+  const unknown = lock.kind === 'rwlock' ? (lock.readers ?? 0) - holders.length : 0;
+  return present([
+    `${sureness}${first.mode === 'shared' ? 'read' : 'held'} by ${whoIs(tids, lookup)}`,
+    places.size === 1 && place && `${placeWords(first)} ${place}`,
+    unknown > 0 && labels.counted(unknown, 'unknown reader'),
+  ]).join(', ');
 }

@@ -3,12 +3,10 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { assertValidDump } from '../support/schema';
 import { debugTheExample } from './harness/example';
-import { Screen } from './harness/screen';
+import { Screen, withoutIds } from './harness/screen';
 import { useWorkbench } from './harness/shared';
 import { eventually } from './harness/until';
 import type { Workbench } from './harness/workbench';
-
-const withoutIds = (rows: string[]) => rows.map((row) => row.replace(/ \(\d+\)/g, ''));
 
 describe('the bank example, debugged with the packaged extension', () => {
   let bench: Workbench, screen: Screen;
@@ -26,18 +24,14 @@ describe('the bank example, debugged with the packaged extension', () => {
     await debugTheExample(screen);
     await eventually(async () => {
       assert.deepEqual(withoutIds(await screen.locks.rows()), [
-        'Deadlock: 2 threads wait for each other',
-        '"pay 0 to 1" | waits for accounts[1].lock, held by "pay 1 to 0" · holds accounts[0].lock · bank.c:19',
-        '"pay 1 to 0" | waits for accounts[0].lock, held by "pay 0 to 1" · holds accounts[1].lock · bank.c:19',
-        '1 thread stuck behind',
-        'Contended | 2',
-        'accounts[0].lock | locked by "pay 0 to 1", 1 waiter',
+        'Deadlock: 2 threads wait for each other | 1 more stuck behind',
         'accounts[1].lock | locked by "pay 1 to 0", 1 waiter',
+        'accounts[0].lock | locked by "pay 0 to 1", 1 waiter',
       ]);
       assert.deepEqual(withoutIds(await screen.threads.rows()), [
-        '"pay 0 to 1" | waits for accounts[1].lock, held by "pay 1 to 0" · holds accounts[0].lock · bank.c:19',
-        '"pay 1 to 0" | waits for accounts[0].lock, held by "pay 0 to 1" · holds accounts[1].lock · bank.c:19',
-        '"bank" | waits to join "pay 0 to 1" · bank.c:45',
+        '"pay 0 to 1" | bank.c:19 · blocked by "pay 1 to 0" · waits for accounts[1].lock · holds accounts[0].lock',
+        '"pay 1 to 0" | bank.c:19 · blocked by "pay 0 to 1" · waits for accounts[0].lock · holds accounts[1].lock',
+        'main | bank.c:45 · waits to join "pay 0 to 1"',
       ]);
     });
     await bench.screenshots('deadlock');
@@ -49,7 +43,7 @@ describe('the bank example, debugged with the packaged extension', () => {
       await screen.locks.expand('accounts[0].lock');
       await eventually(async () => {
         const rows = withoutIds(await screen.locks.rows()).join('\n');
-        assert.match(rows, /^owner "pay 0 to 1" .*\nwaiter "pay 1 to 0" .*\nkind \| mutex\ntype \| normal$/m);
+        assert.match(rows, /^holder "pay 0 to 1" .*\nwaiter "pay 1 to 0" .*\nkind \| mutex\ntype \| normal$/m);
       });
       await bench.screenshots('lock-details');
       await screen.locks.expand('accounts[0].lock');
@@ -60,7 +54,7 @@ describe('the bank example, debugged with the packaged extension', () => {
 
   it("opens a thread's own line on a click", async () => {
     for (const [thread, place] of [
-      ['"bank"', 'bank.c:45'],
+      ['main', 'bank.c:45'],
       ['"pay 0 to 1"', 'bank.c:19'],
     ]) {
       await screen.threads.click(thread, async () => assert.equal(await screen.cursor(), place));
@@ -68,9 +62,7 @@ describe('the bank example, debugged with the packaged extension', () => {
   });
 
   it('notes on the line what its threads wait for, and names the finding in the status bar', async () => {
-    const note =
-      '"pay 0 to 1" waits for accounts[1].lock, held by "pay 1 to 0" · ' +
-      '"pay 1 to 0" waits for accounts[0].lock, held by "pay 0 to 1"';
+    const note = 'deadlock: 2 threads wait for each other';
     await eventually(async () => assert.ok((await screen.notes()).includes(note)));
     assert.equal((await screen.status.innerText()).trim(), 'Deadlock');
   });
@@ -78,7 +70,7 @@ describe('the bank example, debugged with the packaged extension', () => {
   it('shows state, owner and waiters when the mouse rests on a lock, with links to their lines', async () => {
     const [text] = withoutIds([await screen.hoverOver(WAITING_LINE, 'lock)')]);
     assert.match(text, /accounts\[1\]\.lock \(mutex\): locked by "pay 1 to 0", 1 waiter/);
-    assert.match(text, /Owner: "pay 1 to 0" at bank\.c:19, waits for accounts\[0\]\.lock/);
+    assert.match(text, /Holder: "pay 1 to 0" at bank\.c:19, blocked by "pay 0 to 1"/);
     assert.match(text, /Waiter: "pay 0 to 1" at bank\.c:19/);
     await bench.screenshots('hover', () => screen.hoverOver(WAITING_LINE, 'lock)'));
 
@@ -160,6 +152,25 @@ describe('the bank example, debugged with the packaged extension', () => {
       assert.ok(text.includes('pay 0 to 1'));
     });
   }
+
+  it('opens each of the files that it has saved', async () => {
+    const open = (format: string) => bench.command('lockscope.openDump', join(bench.folder, `saved ${format}`));
+    const activeText = () => bench.run(({ window }) => window.activeTextEditor?.document.getText());
+    await open('DOT');
+    await eventually(async () => assert.match((await activeText()) ?? '', /^digraph/));
+    await open('Text');
+    assert.match(await screen.textDump(), /^deadlock/i);
+    await open('HTML');
+    const page = bench.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+    await page
+      .getByRole('heading', { name: /^Deadlock/ })
+      .first()
+      .waitFor();
+    await bench.screenshots('opened-page');
+    await open('JSON');
+    await eventually(async () => assert.equal(await screen.locks.note(), 'saved JSON'));
+    await bench.command('lockscope.closeDump');
+  });
 
   it('empties the views when the session ends', async () => {
     await screen.debugButton('Stop').click();

@@ -82,9 +82,7 @@ describe('dumps with no debug session', () => {
     await done;
     const line = lineOf('pthread_mutex_lock(&shelves[0].lock)');
     await screen.threads.click('"counter"', async () => assert.equal(await screen.cursor(), `deadlock.c:${line}`));
-    await eventually(async () =>
-      assert.ok((await screen.notes()).includes('waits for shelves[0].lock, held by "left"')),
-    );
+    await eventually(async () => assert.ok((await screen.notes()).includes('blocked by "left"')));
     assert.equal(await screen.locks.note(), 'hang.json');
     await bench.screenshots('saved-dump');
 

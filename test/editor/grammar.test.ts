@@ -2,10 +2,12 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { verdictOf } from '../../src/model/labels';
 import type { Snapshot } from '../../src/model/snapshot';
 import { renderText } from '../../src/report/text/dump';
 import rules from '../../syntaxes/lockscope-dump.tmLanguage.json';
-import { AWKWARD_NAMES, crowd, everyWait, otherFindings, ring, twoThreadDeadlock } from '../support/snapshots';
+import { AWKWARD_NAMES, Sketch, crowd, everyWait, otherFindings, ring, twoThreadDeadlock } from '../support/snapshots';
+import { poolDeadlock, stuckHolder } from '../unit/extension/hangs';
 import { useWorkbench } from './harness/shared';
 import { until } from './harness/until';
 import type { Workbench } from './harness/workbench';
@@ -69,7 +71,17 @@ describe('the highlighting of a text dump', () => {
       ['4 findings', 'Deadlock', 'Abandoned lock', 'Invalid lock'],
     );
     assert.deepEqual(scoped('suspicion'), ['Cycle with a timeout: 2 threads wait for each other']);
-    assert.deepEqual(tokensOf(everyWait())('clear'), ['No deadlock found']);
+    assert.deepEqual(tokensOf(new Sketch().snapshot())('clear'), ['No deadlock found']);
+    for (const stalled of [stuckHolder(), everyWait()]) {
+      assert.deepEqual(tokensOf(stalled)('suspicion'), [verdictOf(stalled).text]);
+    }
+  });
+
+  it('marks threads that go by what they run, and the headings of those that wait or are idle', () => {
+    const scoped = tokensOf(poolDeadlock());
+    assert.ok(scoped('thread').includes('move'));
+    assert.ok(scoped('heading').includes('Idle threads (20)'));
+    assert.ok(tokensOf(stuckHolder())('heading').includes('Waiting behind it (3)'));
   });
 
   it('finds the lock in every kind of wait', () => {

@@ -26,8 +26,9 @@ describe('threads whose names look like markup', () => {
   });
 
   it('show as they are in both views', async () => {
+    await screen.threads.expand('3 threads');
     await eventually(async () => assertShows(await screen.threads.rows(), NAMES));
-    assertShows(await screen.locks.rows(), IN_CYCLE);
+    await eventually(async () => assertShows(await screen.locks.rows(), IN_CYCLE));
   });
 
   it("show as they are in the views' tooltips", async () => {
@@ -50,7 +51,7 @@ describe('threads whose names look like markup', () => {
 
   it("get a hover for a lock on their own line that is not in the focused frame's scope", async () => {
     const text = await screen.hoverOver('(own); /* behind', 'own');
-    assert.match(text, /^first \(mutex\): locked by.*As "\$\(bug\)" \(\d+\) sees it\.$/s);
+    assert.match(text, /^first \(mutex\): locked by.*As "\$\(bug\)" \(\d+\) sees it at/s);
   });
 
   it('show as they are in Problems and in the text dump', async () => {

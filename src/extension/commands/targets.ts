@@ -1,9 +1,9 @@
 // Getting a dump into the editor with no debug session: from a process or a core file.
 import { basename, resolve } from 'node:path';
 import * as vscode from 'vscode';
-import { analyse } from '../../analysis/analyse';
 import { AGENT_FILE } from '../../sources/protocol';
-import { captureWithGdb, type GdbTarget } from '../../inspect/with-gdb';
+import { dumpTarget } from '../../inspect/dump';
+import type { GdbTarget } from '../../inspect/with-gdb';
 import { escapeControls } from '../../model/labels';
 import type { Context } from '../context';
 import { pickProcess } from '../debug/process-picker';
@@ -29,10 +29,9 @@ async function dumpWithGdb(context: Context, target: GdbTarget, title: string): 
   const gdb =
     gdbPath?.includes('/') && folder && vscode.workspace.isTrusted ? resolve(folder.uri.fsPath, gdbPath) : gdbPath;
   const agentFile = context.extension.asAbsolutePath(`dist/${AGENT_FILE}`);
-  const capture = await withProgress(`Dumping ${title}`, (signal, onProgress) =>
-    captureWithGdb(target, { agentFile, gdb, limits, signal, onProgress }),
+  const snapshot = await withProgress(`Dumping ${title}`, (signal, onProgress) =>
+    dumpTarget(target, { agentFile, gdb, limits, signal, onProgress }),
   );
-  const snapshot = analyse(capture);
   context.display.showDump(snapshot, title);
   await context.views.reveal();
   await context.documents.open(snapshot);

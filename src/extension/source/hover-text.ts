@@ -1,11 +1,12 @@
 // The Markdown of hovers. It has no need of VS Code, so links are made by the caller's function.
+import { groupBy } from '../../model/group-by';
 import type { Holder } from '../../model/holder';
 import { holdersOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import * as labels from '../../model/labels';
 import { inMarkdown } from '../literal';
 import { byStack, type Threads } from '../thread-groups';
-import { doingOf, edgesOf, functionOf, lockTitle, obstacleOf, placeLabel, present, sinceWords } from '../wording';
+import { doingOf, edgesOf, functionOf, keyOf, obstacleOf, placeLabel, present } from '../wording';
 import type { Sighting } from './lock-by-name';
 
 const MOST_LINES = 6;
@@ -17,12 +18,13 @@ export interface HoverContext {
 }
 
 /** A lock's state, holders and waiters, with links to their lines, and those of its attributes that are not the default. */
-export function lockCard(lock: Lock, context: HoverContext): string {
+export function lockCard(lock: Lock, context: HoverContext, whose = ''): string {
   const { lookup } = context;
-  const summary = `(${labels.kindLabel(lock)}): ${labels.lockSummary(lock, lookup)}`;
+  const kind = present([labels.kindLabel(lock), keyOf(lock)]).join(', ');
   const waiters = byStack(labels.threadsOf(lock.waiters, lookup));
   return present([
-    `**${inMarkdown(lockTitle(lock))}** ${inMarkdown(summary)}`,
+    `**${inMarkdown(labels.lockLabel(lock))}** ${inMarkdown(`(${kind}): ${labels.lockSummary(lock, lookup)}`)}`,
+    whose && `*${inMarkdown(whose)}*`,
     [
       ...listOf(holdersOf(lock), (holder) => holderText(holder, context)),
       ...listOf(waiters, (group) => `${group.length > 1 ? 'Waiters' : 'Waiter'}: ${threadsText(group, context)}`),
@@ -31,18 +33,13 @@ export function lockCard(lock: Lock, context: HoverContext): string {
   ]).join('\n\n');
 }
 
-/** The card of the first, whose frame it was read in, and what the expression is for other threads. */
+/** The card of the first, with whose frame it was read in, and what the expression is for other threads. */
 export function sightingsText([first, ...others]: [Sighting, ...Sighting[]], context: HoverContext): string {
   const seer = ({ from }: Sighting): string => (from ? labels.threadLabel(from.thread) : '');
-  const differing = new Map(
-    others.flatMap((other) => (other.lock === first.lock ? [] : [[other.lock, other] as const])),
-  );
-  const elsewhere = labels.someOf([...differing.values()], 2, (each) => `${lockTitle(each.lock)} for ${seer(each)}`);
-  const whose = present([
-    first.from && `As ${seer(first)} sees it in ${labels.frameLabel(first.from.frame)}.`,
-    elsewhere && `It is ${elsewhere}.`,
-  ]).join(' ');
-  return present([lockCard(first.lock, context), whose && `*${inMarkdown(whose)}*`]).join('\n\n');
+  const differing = [...groupBy(others, ({ lock }) => lock)].filter(([lock]) => lock !== first.lock);
+  const elsewhere = labels.someOf(differing, 2, ([lock, [each]]) => `${labels.lockLabel(lock)} for ${seer(each)}`);
+  const whose = first.from && `As ${seer(first)} sees it at ${labels.framePlace(first.from.frame)}.`;
+  return present([lockCard(first.lock, context, whose), elsewhere && inMarkdown(`It is ${elsewhere}.`)]).join('\n\n');
 }
 
 /** What the threads on a line do, for those that wait for no lock. */
@@ -62,11 +59,12 @@ function holderText(holder: Holder, context: HoverContext): string {
   const thread = context.lookup.thread(holder.tid);
   const place = labels.holderSource(holder);
   const site = thread && labels.sourceOf(labels.siteOf(thread));
+  const since = holder.takenAt || !holder.guard ? 'taken at' : `since \`${labels.escapeControls(holder.guard.name)}\`,`;
   const basis = holder.evidence === 'inferred' && !holder.guard && holder.basis;
   return present([
     `${holder.evidence === 'inferred' ? `Probable ${role.toLowerCase()}` : role}: `,
     inMarkdown(labels.tidLabel(holder.tid, context.lookup)),
-    place && ` ${inMarkdown(sinceWords(holder))} ${link(place, context)}`,
+    place && `, ${inMarkdown(since)} ${link(place, context)}`,
     basis && inMarkdown(` (inferred from ${labels.escapeControls(basis)})`),
     site && `${place ? '; now' : ''} at ${link(site, context)}`,
     thread && waitText(thread, context),

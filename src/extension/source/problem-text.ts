@@ -1,7 +1,6 @@
 import type { Inversion } from '../../model/recording';
 import { isCertainHang, type Finding, type Snapshot } from '../../model/snapshot';
 import * as labels from '../../model/labels';
-import * as recorded from '../../model/labels/recording';
 import { locksOf } from '../roles';
 import { doingOf, edgesOf, obstacleOf, present } from '../wording';
 
@@ -48,10 +47,10 @@ function findingProblem(finding: Finding, snapshot: Snapshot): Problem {
 
 function inversionProblem({ steps, message }: Inversion): Problem {
   const lines = steps.flatMap((step) => [
-    { place: labels.sourceOf(step.wantedAt), message: recorded.stepLabel(step) },
+    { place: labels.sourceOf(step.wantedAt), message: labels.stepLabel(step) },
     {
       place: labels.sourceOf(step.heldAt),
-      message: `${recorded.stepThreadLabel(step)} had taken ${recorded.lockInModeLabel(step.held, step.heldMode)} here`,
+      message: `${labels.stepThreadLabel(step)} had taken ${labels.lockInModeLabel(step.held, step.heldMode)} here`,
     },
   ]);
   return { code: 'inversion', isCertain: false, message: labels.escapeControls(message), lines };

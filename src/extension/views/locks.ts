@@ -2,7 +2,7 @@ import { groupBy } from '../../model/group-by';
 import type { Lock } from '../../model/lock';
 import * as labels from '../../model/labels';
 import { locksOf, type Explanation } from '../roles';
-import { edgesOf, obstacleOf, resourceOf } from '../wording';
+import { edgesOf, obstacleOf } from '../wording';
 import { filterLocks, isFiltering, type Filter } from './filter';
 import { CLEAR_ICON, WARNING_ICON, explanationIcon } from './icons';
 import { LOCK_GROUPS, lockGroupOf, type LockGroup } from './lock-groups';
@@ -60,7 +60,7 @@ function explanationRow(explanation: Explanation, model: ViewModel, expanded: bo
   const edges = edgesOf(isVague ? [] : threads, lookup).filter(({ resource }) =>
     ['pipe', 'file-lock', 'child'].includes(resource.kind),
   );
-  const others = [...groupBy(edges, (edge) => resourceOf(edge, lookup))];
+  const others = [...groupBy(edges, ({ resource }) => labels.resourceLabel(resource, lookup))];
   const children = (): Row[] => [
     ...paged(locks, (lock) => lockRow(lock, model)),
     ...paged(others, ([label, waits]) => ({

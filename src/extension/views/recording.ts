@@ -2,13 +2,12 @@
 import type { Frame } from '../../model/frame';
 import type { Contention, Inversion, OrderStep, RecordedFacts } from '../../model/recording';
 import * as labels from '../../model/labels';
-import * as recorded from '../../model/labels/recording';
 import { CLEAR_ICON, WARNING_ICON } from './icons';
 import { paged, type Row } from './row';
 
 export function recordingRows(facts: RecordedFacts): Row[] {
   const { recording, inversions = [], contention = [] } = facts;
-  const summary = recorded.recordingSummary(facts);
+  const summary = labels.recordingSummary(facts);
   if (!recording || !summary) return [];
   const gaps = recording.gaps.map(({ message }) => ({ key: message, label: labels.escapeControls(message) }));
   const details = (): Row[] => [...paged(inversions, inversionRow), ...paged(gaps, (gap) => gap)];
@@ -27,7 +26,7 @@ export function recordingRows(facts: RecordedFacts): Row[] {
 }
 
 function inversionRow({ steps, message }: Inversion): Row {
-  const locks = labels.someOf(steps, 3, ({ held }) => recorded.recordedLockLabel(held));
+  const locks = labels.someOf(steps, 3, ({ held }) => labels.recordedLockLabel(held));
   return {
     key: message,
     label: `Possible deadlock: ${locks}`,
@@ -40,16 +39,16 @@ function inversionRow({ steps, message }: Inversion): Row {
 }
 
 function stepRow(step: OrderStep): Row {
-  const held = lineRow(step.heldAt, `took ${recorded.lockInModeLabel(step.held, step.heldMode)}`);
-  return { ...lineRow(step.wantedAt, recorded.stepLabel(step)), children: () => [held] };
+  const held = lineRow(step.heldAt, `took ${labels.lockInModeLabel(step.held, step.heldMode)}`);
+  return { ...lineRow(step.wantedAt, labels.stepLabel(step)), children: () => [held] };
 }
 
 function contentionRow(row: Contention): Row {
-  const waits = `${recorded.waitedLabel(row.seconds)} in ${labels.counted(row.waits, 'wait')}`;
-  return lineRow(row.at, `${waits} for ${recorded.contendedLockLabel(row)}`);
+  const waits = `${labels.waitedLabel(row.seconds)} in ${labels.counted(row.waits, 'wait')}`;
+  return lineRow(row.at, `${waits} for ${labels.contendedLockLabel(row)}`);
 }
 
 function lineRow(frame: Frame, description: string): Row {
-  const label = labels.framePlace(frame) ?? recorded.recordedPlaceLabel(frame);
+  const label = labels.framePlace(frame) ?? labels.recordedPlaceLabel(frame);
   return { key: label, label, description, target: { place: labels.sourceOf(frame) } };
 }

@@ -24,11 +24,11 @@ export function lockRow(lock: Lock, model: ViewModel): Row {
     holders.length > 0
       ? present([words.heldState(lock, lookup), waiters > 0 && labels.counted(waiters, 'waiter')]).join(', ')
       : labels.lockSummary(lock, lookup);
-  const facts = present([state, before && `was ${before}`, breaks && 'breaks on change']);
-  const name = lock.name && labels.escapeControls(lock.name);
+  const facts = present([state, words.keyOf(lock), before && `was ${before}`, breaks && 'breaks on change']);
+  const name = labels.fullLockName(lock);
   return {
     key: lock.address,
-    label: words.lockTitle(lock),
+    label: clipped(label),
     description: facts.join(' · '),
     tooltip: present([`${label} (${labels.kindLabel(lock)})`, name !== label && name, ...facts]).join('\n'),
     icon: lockIcon(lock, model),
@@ -48,12 +48,12 @@ function lockDetails(lock: Lock, model: ViewModel): Row[] {
   const holderRow = (holder: Holder): Row => {
     const row = inRole(holder.mode === 'shared' ? 'reader' : 'holder', tidRow(holder.tid, model));
     const place = labels.holderSource(holder);
-    const since = place && `${words.sinceWords(holder)} ${words.placeLabel(place)}`;
+    const since = place && `${words.placeWords(holder)} ${words.placeLabel(place)}`;
     const basis = holder.basis && `inferred from ${labels.escapeControls(holder.basis)}`;
     return {
       ...row,
       description: present([since, since && row.description ? `now ${row.description}` : row.description]).join(' · '),
-      tooltip: present([row.tooltip, since && `holds it ${since}`, basis]).join('\n'),
+      tooltip: present([row.tooltip, labels.holderPlace(holder), basis]).join('\n'),
       target: place ? targetOfHolder(holder) : row.target,
     };
   };
@@ -72,7 +72,10 @@ export function threadsRow(threads: Threads, model: ViewModel): Row {
   const site = labels.siteOf(first);
   const frame = site ?? first.frames[0];
   const where = words.functionOf(first);
-  const label = threads.length > 1 ? present([`${threads.length} threads`, where && clipped(where)]).join(' in ') : '';
+  const label =
+    threads.length > 1
+      ? present([`${threads.length} threads`, where && clipped(where.replace(/^\w+::/, ''))]).join(' in ')
+      : '';
   const facts = factsOf(threads, model);
   const place = labels.threadPlace(first);
   const name = label || labels.threadLabel(first);
@@ -83,7 +86,7 @@ export function threadsRow(threads: Threads, model: ViewModel): Row {
     description: present([place, ...facts, !place ? inFrame : facts.length === 0 && where && `in ${where}`]).join(
       ' · ',
     ),
-    tooltip: present([name, ...facts, inFrame]).join('\n'),
+    tooltip: present([name, ...facts, first.blockedIn && labels.callDetails(first.blockedIn), inFrame]).join('\n'),
     icon: threadIcon(first, model),
     target: { place: labels.sourceOf(site), tid: first.tid },
     copy: () => textOf(threads, model),
@@ -109,7 +112,7 @@ function factsOf(threads: Threads, { lookup, roles }: ViewModel): string[] {
     !isJoin && words.obstacleOf(edges, lookup),
     doings.size > 1 ? `${doings.size} different waits` : doing && each + doing,
     held.size > 0 && `${each ? 'hold' : 'holds'} ${labels.someOf(wantedFirst, 2, labels.lockLabel)}`,
-    process && `in process ${process.pid}`,
+    process && `in ${labels.processLabel(process.pid, lookup)}`,
   ]);
 }
 
@@ -122,7 +125,7 @@ function threadDetails(thread: Thread, model: ViewModel): Row[] {
   const { lookup } = model;
   const edge = lookup.edge(thread.tid);
   const lock = edge && words.lockOf(edge, lookup);
-  const verb = thread.wait ? labels.waitVerb(thread.wait) : 'waits for';
+  const verb = thread.wait ? labels.waitVerb(thread.wait, lock) : 'waits for';
   const awaited = lock ? [lockRow(lock, model)] : paged(edge?.blockers ?? [], (tid) => tidRow(tid, model));
   return [
     ...awaited.map((row) => inRole(verb, row)),

@@ -1,4 +1,4 @@
-import type { Finding, Snapshot, Stall } from '../../model/snapshot';
+import { isCertainHang, type Finding, type Snapshot, type Stall } from '../../model/snapshot';
 import * as labels from '../../model/labels';
 import { doingOf } from '../wording';
 
@@ -26,9 +26,9 @@ export function noticeOf(snapshot: Snapshot, findings: Finding[]): Notice {
   const behind = findings.reduce((sum, finding) => sum + (finding.behind?.length ?? 0), 0);
   const others = behind > 0 ? `, and ${labels.counted(behind, 'more is', 'more are')} stuck behind` : '';
   return {
-    text: `${labels.verdictOf({ findings }).short} in ${programOf(snapshot)}: ${who} cannot go on${others}.`,
+    text: `${labels.verdictOf({ findings }).short} in ${programOf(snapshot)}: ${who} ${findings.some(isCertainHang) ? 'cannot' : 'may not be able to'} go on${others}.`,
     button: findings.some(labels.isCycle) ? 'Pause and Show Cycle' : 'Pause and Show Lock',
-    isCertain: true,
+    isCertain: findings.some(isCertainHang),
   };
 }
 

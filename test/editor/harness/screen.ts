@@ -9,6 +9,9 @@ import type { Workbench } from './workbench';
 
 const plain = (text: string) => text.replaceAll('\u00a0', ' ').trim();
 
+/** Thread ids differ from run to run. */
+export const withoutIds = (texts: string[]) => texts.map((text) => text.replace(/ \(\d+\)/g, ''));
+
 export class View {
   readonly pane: Locator;
 
@@ -27,6 +30,27 @@ export class View {
             .filter(Boolean)
             .join(' | '),
         ),
+    );
+  }
+
+  /** The same, with only as much of each row as there is room for. */
+  uncutRows(): Promise<string[]> {
+    return this.pane.locator('.monaco-list-row').evaluateAll((rows) =>
+      rows
+        .sort((a, b) => Number(a.dataset.index) - Number(b.dataset.index))
+        .map((row) => {
+          const { right } = row.querySelector('.monaco-icon-label-container')!.getBoundingClientRect();
+          const parts = [...row.querySelectorAll('.label-name, .label-description')].map((part) => {
+            const node = document.createTreeWalker(part, NodeFilter.SHOW_TEXT).nextNode();
+            const range = new Range();
+            if (node) range.selectNodeContents(node);
+            while (node && range.endOffset > 0 && range.getBoundingClientRect().right > right) {
+              range.setEnd(node, range.endOffset - 1);
+            }
+            return range.toString();
+          });
+          return parts.filter(Boolean).join(' | ');
+        }),
     );
   }
 
@@ -158,7 +182,7 @@ export class Screen {
     );
   }
 
-  /** Rests the mouse on a word until `widget` shows, and gives its text. A lock's part of a hover comes after a problem's. */
+  /** Rests the mouse on a word until `widget` shows, and gives its text. */
   hoverOver(line: string, word: string, widget = this.hover.filter({ hasText: 'address: 0x' })): Promise<string> {
     return eventually(async () => {
       await this.page.mouse.move(0, 0);

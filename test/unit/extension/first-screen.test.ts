@@ -46,11 +46,11 @@ describe('a deadlock in a pool of unnamed threads', () => {
   it('has each lock once in the Locks view, with its holder and place, no thread, and no contended condvar', () => {
     assert.deepEqual(locksOf(snapshot), [
       'Deadlock: 3 threads wait for each other | 5 more stuck behind',
-      '  Store::mutex_ #1 | locked by move (4101) since `mine`, bank.c:8, 1 waiter',
-      '  Store::mutex_ #2 | locked by move (4102) since `mine`, bank.c:8, 1 waiter',
-      '  Store::mutex_ #0 | locked by move (4100) since `mine`, bank.c:8, 5 waiters',
+      '  Store::mutex_ #1 | held by move (4101), guard at bank.c:8, 1 waiter',
+      '  Store::mutex_ #2 | held by move (4102), guard at bank.c:8, 1 waiter',
+      '  Store::mutex_ #0 | held by move (4100), guard at bank.c:8, 5 waiters',
       'Contended | 1',
-      '  rw_ | probably read by 4 threads since `reading`, bank.c:32, 1 waiter',
+      '  rw_ | probably read by 4 threads, guard at bank.c:32, 1 waiter',
       'Waited on | 1',
     ]);
   });
@@ -60,8 +60,8 @@ describe('a deadlock in a pool of unnamed threads', () => {
     delete old.locks[1].label;
     setMapKey(old.locks[2], '"lima"');
     const [, long, keyed] = locksOf(old);
-    assert.match(long, /^ {2}std::next\(.{0,20}second->mutex_ \| locked by move/);
-    assert.match(keyed, /^ {2}Store::mutex_ #2 \["lima"\] \|/);
+    assert.match(long, /^ {2}….{0,13}second->mutex_ \| held by move/);
+    assert.match(keyed, /^ {2}Store::mutex_ #2 \|.* · key "lima"$/);
   });
 
   it("filters threads by a function of their own, and not by libc's", () => {
@@ -103,7 +103,7 @@ describe('a deadlock in a pool of unnamed threads', () => {
   it("has a lock's card with the holder's two lines, grouped waiters, the full name and no default attribute", () => {
     assert.deepEqual(plain(lockCard(snapshot.locks[0], contextOf(snapshot))).split(/\n+/), [
       'Store::mutex_ #0 (mutex): locked by move (4100), 5 waiters',
-      '- Holder: move (4100) since `mine`, bank.c:8; now at bank.c:11, blocked by move (4101)',
+      '- Holder: move (4100), since `mine`, bank.c:8; now at bank.c:11, blocked by move (4101)',
       '- Waiter: move (4102) at bank.c:11',
       '- Waiters: 4 threads in count at bank.c:17',
       'in full std::next(catalog->byName_.begin(), 0)->second->mutex_ · address: 0x404000',
