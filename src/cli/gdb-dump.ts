@@ -1,8 +1,8 @@
 // The dump through gdb, which `dump` and `run` share.
 import { join } from 'node:path';
-import { analyse } from '../analysis/analyse';
 import { AGENT_FILE } from '../sources/protocol';
-import { captureWithGdb, type GdbOptions, type GdbTarget } from '../inspect/with-gdb';
+import { dumpTarget, type DumpOptions } from '../inspect/dump';
+import type { GdbOptions, GdbTarget } from '../inspect/with-gdb';
 import { DEFAULT_LIMITS } from '../model/limits';
 import type { Snapshot } from '../model/snapshot';
 import type { Arguments } from './arguments';
@@ -26,15 +26,14 @@ export function gdbOptionsOf(args: Arguments): GdbOptions {
   };
 }
 
-export async function dumpWithGdb(target: GdbTarget, options: GdbOptions): Promise<Snapshot> {
-  const capture = await withProgress((onProgress) => {
+export function dumpWithGdb(target: GdbTarget, options: DumpOptions): Promise<Snapshot> {
+  return withProgress((onProgress) => {
     const onRunning = (): void => {
       onProgress(null);
       printError('The target is running. Interrupt it there to dump it: Ctrl-C in its own terminal, or kill -INT.');
     };
-    const work = (): ReturnType<typeof captureWithGdb> => captureWithGdb(target, { ...options, onProgress, onRunning });
+    const work = (): Promise<Snapshot> => dumpTarget(target, { ...options, onProgress, onRunning });
     // Ctrl-Z would keep the target standing still for as long as we are suspended.
     return handlingSignals(() => undefined, work, 'core' in target ? [] : ['SIGTSTP']);
   });
-  return analyse(capture);
 }

@@ -1,4 +1,5 @@
 import type { Capture } from '../model/capture';
+import { LockscopeError } from '../model/errors';
 import type { Limits } from '../model/limits';
 import { trace } from '../model/trace';
 import type { Warning } from '../model/warning';
@@ -6,6 +7,7 @@ import { agentSource, askAgent, type CopyRequest } from '../sources/protocol';
 import { collect } from './collect';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
 import { takeEarlyGdb } from '../sources/gdb/early';
+import { withoutAnyDebugInfo } from '../sources/gdb/files/damaged';
 import { layOutFiles, type GdbFiles } from '../sources/gdb/files/links';
 import { debugFolders, openTarget, type GdbTarget } from '../sources/gdb/open';
 import type { SpawnGdb } from '../sources/gdb/process';
@@ -41,6 +43,8 @@ interface Job {
   files: GdbFiles;
   options: GdbOptions;
 }
+
+const CRASHES = ['SIGABRT', 'SIGSEGV', 'SIGBUS'];
 
 const NOT_ALL_COPIED: Warning = {
   code: 'not-all-copied',
@@ -94,7 +98,7 @@ async function captureConnected({ session, target, files, options }: Job): Promi
   return capture;
 }
 
-async function capture(job: Job, debugDirs: string[]): Promise<Capture> {
+async function capture(job: Job, debugDirs: string[] | null): Promise<Capture> {
   const { session, target, files, options } = job;
   await session.start(options.agentFile);
   options.onProgress?.('Reading symbols');
@@ -110,11 +114,7 @@ async function capture(job: Job, debugDirs: string[]): Promise<Capture> {
   return captured;
 }
 
-/** Runs a gdb of its own. When this settles, either way, that gdb has ended and the target is as it was found. */
-export async function captureWithGdb(where: GdbTarget, options: GdbOptions): Promise<Capture> {
-  options.signal?.throwIfAborted();
-  const debugDirs = debugFolders(options.debugDirs);
-  const target = openTarget(where, options.sysroot);
+async function captureInSession(target: OpenTarget, debugDirs: string[], options: GdbOptions): Promise<Capture> {
   const gdb = options.gdb ?? chooseGdb(target.plan.machine);
   const files = layOutFiles(target.plan, debugDirs);
   trace(`Running ${gdb} on ${files.program ?? 'no program'}, with libraries from ${files.sysroot ?? '/'}`);
@@ -123,7 +123,7 @@ export async function captureWithGdb(where: GdbTarget, options: GdbOptions): Pro
   try {
     session = takeEarlyGdb(gdb) ?? new GdbSession(gdb, options.spawnGdb);
     session.limit({ timeoutSeconds: options.gdbTimeoutSeconds, signal: options.signal });
-    return await capture({ session, target, files, options }, debugDirs);
+    return await capture({ session, target, files, options }, target.plan.hasNoDebugInfo ? null : debugDirs);
   } catch (error) {
     failed = true;
     // That the process has ended is the better explanation of any other failure.
@@ -134,4 +134,31 @@ export async function captureWithGdb(where: GdbTarget, options: GdbOptions): Pro
     files.remove();
     if (failed && session?.hasHeld) await target.restore?.();
   }
+}
+
+/** What went wrong, if debug info may be to blame. */
+function troubleIn(outcome: PromiseSettledResult<Capture>): string | undefined {
+  if (outcome.status === 'fulfilled') {
+    const isTrouble = (each: Warning | string): each is Warning =>
+      typeof each !== 'string' && each.code === 'debug-info-unreadable';
+    return outcome.value.warnings.find(isTrouble)?.message;
+  }
+  if (!(outcome.reason instanceof LockscopeError)) return undefined;
+  const { code, fields } = outcome.reason;
+  if (code === 'gdb-killed' && CRASHES.includes(String(fields.signal))) return `gdb crashed with ${fields.signal}.`;
+  return code === 'debug-info-unreadable' ? outcome.reason.message : undefined;
+}
+
+/** Runs a gdb of its own. When this settles, either way, that gdb has ended and the target is as it was found. */
+export async function captureWithGdb(where: GdbTarget, options: GdbOptions): Promise<Capture> {
+  options.signal?.throwIfAborted();
+  const debugDirs = debugFolders(options.debugDirs);
+  const target = openTarget(where, options.sysroot);
+  const first = captureInSession(target, debugDirs, options);
+  const trouble = troubleIn((await Promise.allSettled([first]))[0]);
+  // A stub may not take a second connection.
+  const plan = trouble && !('remote' in where) && withoutAnyDebugInfo(target.plan, trouble);
+  if (!plan) return first;
+  trace(`Trying again without debug info: ${trouble}`);
+  return captureInSession({ ...target, plan }, debugDirs, options).catch(() => first);
 }

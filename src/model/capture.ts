@@ -55,6 +55,8 @@ export interface CapturedThread extends ThreadEvidence {
 export interface CapturedFrame extends Frame, FrameEvidence {
   /** The function that this frame called, read from the call instruction. It survives the callee's tail calls. */
   callee?: string;
+  /** It lies below code that is in no file, such as a JVM's, so it may be garbage. */
+  guessed?: boolean;
 }
 
 export interface MemoryRange {

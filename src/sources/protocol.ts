@@ -37,7 +37,8 @@ export interface LoadRequest extends ProgramFiles {
   searchFolder?: string;
   /** The libraries to read before a process is stopped. */
   preload: string[];
-  debugDirs: string[];
+  /** Folders to search before gdb's own. With null it searches none at all. */
+  debugDirs: string[] | null;
 }
 
 /** The separate debug info of the loaded file with that build id, or else with that name. */

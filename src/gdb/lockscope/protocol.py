@@ -10,6 +10,7 @@ import gdb
 
 from . import AgentError
 from .selection import select_numbered, selection_kept
+from .symbols import debug_info_trouble
 
 
 class Operation(NamedTuple):
@@ -52,6 +53,9 @@ def _perform(request: dict[str, Any]) -> Any:
 
 
 def _refusal(error: Exception) -> dict[str, str]:
+    trouble = isinstance(error, gdb.error) and debug_info_trouble(error)
+    if trouble:
+        return {"code": "debug-info-unreadable", "message": trouble}
     refusal = {"code": "gdb-refused", "message": " ".join(str(error).split()).rstrip(".")}
     if isinstance(error, OSError) and error.errno in errno.errorcode:
         refusal.update(errno=errno.errorcode[error.errno], message=error.strerror or refusal["message"])

@@ -49,3 +49,13 @@ def address_of(symbol: str) -> int | None:
     """`symbol` is one of our own constants, never text from the target."""
     match = re.search(r" 0x[0-9a-f]+", run("info address " + symbol))
     return int(match.group(), 16) if match else None
+
+
+def debug_info_trouble(error: Exception) -> str | None:
+    """A sentence on the cause, if it is bad debug info. gdb's errors have no codes."""
+    words = " ".join(str(error).split()).rstrip(".")
+    if re.search(r"skeleton|\bDWO|_dwo", words):
+        words = "the program was built with -gsplit-dwarf, and its .dwo files are missing"
+    elif not re.search(r"(?i:dwarf)|\bDW_|\bDIE\b", words):
+        return None
+    return "gdb cannot read some debug info: %s." % words

@@ -37,6 +37,7 @@ export interface Span {
 
 export interface Section extends Span {
   name: string;
+  namePosition: number;
   type: number;
   link: number;
 }
@@ -137,6 +138,7 @@ export class Elf {
     const names = table ? read(table.position, table.size) : Buffer.alloc(0);
     return sections.map(({ nameAt, ...rest }) => ({
       ...rest,
+      namePosition: (table?.position ?? 0) + nameAt,
       name: names.toString('latin1', nameAt, Math.max(0, names.indexOf(0, nameAt))),
     }));
   }

@@ -83,14 +83,19 @@ export function lacksDescriptors(error: unknown): boolean {
   return errorCode(error) === 'EMFILE' || errorCode(error) === 'ENFILE';
 }
 
-/** Null for a file that is missing, unreadable or not ELF. */
-export function headersOf(path: string): Headers | null {
+/** Undefined for a file that is missing or unreadable. */
+export function ifReadable<T>(path: string, use: (read: ReadBytes) => T): T | undefined {
   try {
-    return withReader(path, readHeaders);
+    return withReader(path, use);
   } catch (error) {
     if (lacksDescriptors(error)) throw error;
-    return null;
+    return undefined;
   }
+}
+
+/** Null for a file that is missing, unreadable or not ELF. */
+export function headersOf(path: string): Headers | null {
+  return ifReadable(path, readHeaders) ?? null;
 }
 
 export function elfFile(path: string): Elf | null {

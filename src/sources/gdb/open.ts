@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { LockscopeError } from '../../model/errors';
 import { openCore } from './core';
+import { checkSplitDwarf } from './files/damaged';
 import { openProcess } from './live';
 import { openRemote, type RemoteTarget } from './remote';
 import type { OpenTarget } from './target';
@@ -25,6 +26,11 @@ export function openTarget(target: GdbTarget, sysroot?: string): OpenTarget {
     );
   }
   const root = sysroot && resolve(sysroot);
-  if ('pid' in target) return openProcess(target.pid, root);
-  return 'core' in target ? openCore(target, root) : openRemote(target, root);
+  const open =
+    'pid' in target
+      ? openProcess(target.pid, root)
+      : 'core' in target
+        ? openCore(target, root)
+        : openRemote(target, root);
+  return { ...open, plan: checkSplitDwarf(open.plan) };
 }

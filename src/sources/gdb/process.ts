@@ -12,7 +12,13 @@ export interface GdbProcess extends Pick<EventEmitter, 'once'> {
 
 export type SpawnGdb = (gdb: string, args: string[], env: NodeJS.ProcessEnv) => GdbProcess;
 
-export const spawnDetached: SpawnGdb = (gdb, args, env) => spawn(gdb, args, { env, detached: true });
+export const spawnDetached: SpawnGdb = (gdb, args, env) => {
+  const child = spawn(gdb, args, { env, detached: true });
+  if (child.stdin) return child;
+  // Out of descriptors, Node gives a child with no pipes, and emits the error later.
+  child.on('error', () => undefined);
+  throw Object.assign(new Error('too many open files'), { code: 'EMFILE' });
+};
 
 /** No debuginfod, whatever a wrapper or a newer gdb would default to, and paths and messages that we can read. */
 export function gdbEnvironment(): NodeJS.ProcessEnv {

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import gdb
 
 from .calls import can_block, search_for_caller
-from .frames import FrameTable
+from .frames import FrameTable, is_known_code
 from ..memory import read_bytes
 from ..modules import LIBC_MODULE
+from ..symbols import debug_info_trouble
 from ..target import Target
 
 # On x86 a call leaves its return address just below the caller's stack pointer.
@@ -30,11 +31,15 @@ class Stacks:
         self.distinct: list[list[dict[str, Any]]] = []
         self.cut_short = False
         self.searched = False
+        self.debug_info_error: str | None = None
         self._target = target
         self._max_frames = max_frames
         self._frames = FrameTable(target)
         self._indexes: dict[tuple[int, ...], int] = {}
         self._patterns: dict[tuple[int, int | None], list[_Pattern]] = {}
+
+    def note(self, error: gdb.error) -> None:
+        self.debug_info_error = self.debug_info_error or debug_info_trouble(error)
 
     def index_of(self, frames: list[dict[str, Any]]) -> int:
         index = self._indexes.setdefault(tuple(map(id, frames)), len(self.distinct))
@@ -52,6 +57,7 @@ class Stacks:
                     return pattern.stack
         wants_pattern = self._target.facts["arch"] in _CPUS_WITH_FIXED_SLOTS and len(patterns) < _MOST_PATTERNS_TRIED
         frames, calls = self._unwind(newest, wants_pattern)
+        frames = frames or [self._frames.found(pc)]
         if in_futex and len(frames) < self._max_frames and self._is_stuck_in_libc(frames):
             return self.index_of(self._with_caller(frames, sp))
         index = self.index_of(frames)
@@ -66,6 +72,7 @@ class Stacks:
         calls: list[tuple[int, int]] = []
         frame: gdb.Frame | None = newest
         inlined_below = 0
+        is_guessed = False
         try:
             while frame is not None:
                 if len(frames) == self._max_frames:
@@ -75,10 +82,15 @@ class Stacks:
                 wants_calls = wants_calls and kind in (gdb.NORMAL_FRAME, gdb.INLINE_FRAME, gdb.TAILCALL_FRAME)
                 if wants_calls and len(frames) > inlined_below and kind == gdb.NORMAL_FRAME:
                     calls.append((int(frame.read_register("sp")), frame.pc()))
-                frames.append(self._frames.unwound(frame, len(frames), inlined_below))
+                entry = self._frames.unwound(frame, len(frames), inlined_below, is_guessed)
+                if frames and self._target.facts["libc"] == "musl" and "module" not in entry:
+                    break  # musl's outermost functions never return, so nothing says where a stack ends.
+                frames.append(entry)
+                is_guessed = is_guessed or not is_known_code(frame)
                 inlined_below = inlined_below + 1 if kind == gdb.INLINE_FRAME else 0
                 frame = frame.older()
-        except gdb.error:
+        except gdb.error as error:
+            self.note(error)
             wants_calls = False
         return frames, calls if wants_calls else []
 
@@ -94,6 +106,8 @@ class Stacks:
         """Without unwind tables gdb stops inside libc, or, in musl, goes on with made-up frames."""
         if not frames or frames[0].get("function") == "syscall":
             return False
+        if self._target.facts["libc"] == "musl" and self._target.facts["arch"] == "x86_64":
+            return not any("line" in frame or can_block(frame.get("callee")) for frame in frames if not _is_libc(frame))
         if self._target.facts["libc"] == "musl":
             return not any(can_block(frame.get("callee")) and not _is_libc(frame) for frame in frames)
         return not any("module" in frame and not _is_libc(frame) for frame in frames)

@@ -30,6 +30,10 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
     target = current_target()
     if target.facts.get("threadsRunOn"):
         run("flushregs" if gdb.VERSION.startswith("10.") else "maintenance flush register-cache")
+    if target.facts["libc"] == "musl" and target.facts["arch"] == "x86_64":
+        from .musl_unwinder import install_musl_unwinder
+
+        install_musl_unwinder(target)
     max_frames = request["limits"]["maxFrames"]
     stacks = Stacks(target, max_frames)
     reader = _ThreadReader(target, stacks)
@@ -39,8 +43,10 @@ def threads(request: dict[str, Any]) -> dict[str, Any]:
         add_inner_ids(target.facts["pid"], captured)
 
     warnings = [warning("max-frames", _WARN_FRAMES % max_frames, limit=max_frames)] if stacks.cut_short else []
-    if stacks.searched:
+    if stacks.searched and not stacks.debug_info_error:
         warnings.append(warning("libc-not-unwound", _WARN_SEARCHED))
+    if stacks.debug_info_error:
+        warnings.append(warning("debug-info-unreadable", stacks.debug_info_error))
     return {
         "target": target.facts,
         "threads": captured,
@@ -70,8 +76,7 @@ class _ThreadReader:
     def read(self, thread: gdb.InferiorThread) -> dict[str, Any]:
         registers: dict[str, int] = {}
         try:
-            thread.switch()
-            frame = gdb.newest_frame()
+            frame = self._newest_frame(thread)
             registers = self._registers(frame)
             in_futex = any(registers.get(name, -1) in self._futex for name in self._numbers)
             stack = self._stacks.of_thread(
@@ -86,6 +91,15 @@ class _ThreadReader:
             "registers": {name: hex(value) for name, value in registers.items()},
             "stack": stack,
         }
+
+    def _newest_frame(self, thread: gdb.InferiorThread) -> gdb.Frame:
+        """Where bad debug info keeps gdb from unwinding a frame, it has kept the frame, with its registers."""
+        thread.switch()
+        try:
+            return gdb.newest_frame()
+        except gdb.error as error:
+            self._stacks.note(error)
+            return gdb.newest_frame()
 
     def _registers(self, frame: gdb.Frame) -> dict[str, int]:
         registers = {"pc": frame.pc()}

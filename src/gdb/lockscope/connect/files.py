@@ -80,7 +80,9 @@ def load(request: dict[str, Any]) -> None:
     sysroot = request.get("sysroot")
     if sysroot:
         run("set sysroot " + verbatim(sysroot))
-    if request.get("debugDirs"):
+    if request["debugDirs"] is None:
+        run("set debug-file-directory /dev/null")
+    elif request["debugDirs"]:
         folders = [by_descriptor(path) if ":" in path else verbatim(path) for path in request["debugDirs"]]
         run("set debug-file-directory " + ":".join([*folders, str(gdb.parameter("debug-file-directory"))]))
     if request.get("searchFolder"):

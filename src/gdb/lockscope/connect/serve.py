@@ -10,6 +10,22 @@ import gdb
 from . import release
 from ..protocol import handle
 
+# Before gdb 12, a `python` command keeps the CPU that gdb had at its start, and with it the size of a pointer.
+_NEEDS_FRESH_COMMAND = gdb.VERSION.startswith(("10.", "11."))
+_exchange: list[str] = []
+
+
+def answer_waiting() -> None:
+    _exchange.append(handle(_exchange.pop()))
+
+
+def _answer(line: str) -> str:
+    if not _NEEDS_FRESH_COMMAND:
+        return handle(line)
+    _exchange.append(line)
+    gdb.execute("python __import__('sys').modules['%s'].answer_waiting()" % __name__)
+    return _exchange.pop()
+
 
 def _send(marker: str, text: str) -> None:
     gdb.flush()
@@ -26,7 +42,7 @@ def serve(requests: BinaryIO, marker: str) -> None:
         try:
             _send(marker, gdb.VERSION)
             for line in requests:
-                _send(marker, handle(line.decode()))
+                _send(marker, _answer(line.decode()))
         finally:
             release()
     except KeyboardInterrupt:

@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { debugFactsOf, isDebugFileOf } from '../../../linux/elf/debug-info';
 import { trace } from '../../../model/trace';
 import type { DebugFile } from '../../protocol';
+import { filesOf } from './damaged';
 import type { FilePlan, FoundFile } from './plan';
 
 const SYSTEM_FOLDER = '/usr/lib/debug';
@@ -30,8 +31,8 @@ function debugFileOf({ name, path }: FoundFile, folders: string[], plan: FilePla
 
 /** The separate debug files that gdb may miss, each checked against its program or library. */
 export function findDebugFiles(plan: FilePlan, folders: string[]): DebugFile[] {
-  const { program, libraries, sysroot, givenDebugFile } = plan;
+  const { program, sysroot, givenDebugFile } = plan;
   const isElsewhere = sysroot === null || program?.path !== program?.name;
-  if (folders.length === 0 && givenDebugFile === undefined && !isElsewhere) return [];
-  return [...(program ? [program] : []), ...libraries].flatMap((file) => debugFileOf(file, folders, plan));
+  if (plan.hasNoDebugInfo || (folders.length === 0 && givenDebugFile === undefined && !isElsewhere)) return [];
+  return filesOf(plan).flatMap((file) => debugFileOf(file, folders, plan));
 }

@@ -2,6 +2,7 @@
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
+import { copyWithoutDebugInfo } from '../../../linux/elf/debug-info';
 import { lacksDescriptors } from '../../../linux/elf/headers';
 import { reasonOf } from '../../../linux/system-error';
 import type { Warning } from '../../../model/warning';
@@ -33,7 +34,7 @@ class LinkFolder {
     fs.rmdirSync(folder);
   }
 
-  link({ name, path }: FoundFile): string {
+  link({ name, path, hidesDebugInfo }: FoundFile): string {
     // gdb reopens a file by its realpath, which for /proc/PID/exe or /proc/PID/root is the host's file of that name.
     // The kernel can follow a way through a deleted folder, but realpath cannot, and gdb then keeps the name it has.
     const root = `/proc/${process.pid}/fd/${this.deletedFolder}${'/..'.repeat(this.depth)}`;
@@ -41,7 +42,8 @@ class LinkFolder {
     const place = join(this.path, resolve('/', name));
     try {
       fs.mkdirSync(dirname(place), { recursive: true });
-      fs.symlinkSync(target, place);
+      if (hidesDebugInfo) copyWithoutDebugInfo(path, place);
+      else fs.symlinkSync(target, place);
     } catch {
       // A name that is listed twice keeps its first link.
     }
@@ -66,7 +68,7 @@ export function layOutFiles(plan: FilePlan, debugDirs: string[] = []): GdbFiles 
     warnings,
     remove: () => undefined,
   };
-  const linksProgram = program?.path.startsWith('/proc/');
+  const linksProgram = program?.path.startsWith('/proc/') || program?.hidesDebugInfo;
   if (sysroot !== null && !linksProgram) return files;
   let folder: LinkFolder;
   try {

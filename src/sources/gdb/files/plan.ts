@@ -12,6 +12,7 @@ import type { LoadedFile } from '../../../linux/elf/loaded';
 export interface FoundFile {
   name: string;
   path: string;
+  hidesDebugInfo?: boolean;
 }
 
 export interface FilePlan {
@@ -25,6 +26,8 @@ export interface FilePlan {
   roots?: string[];
   /** What was given as the program, if it is the program's separate debug file. */
   givenDebugFile?: string;
+  /** gdb is to read no separate debug file either. */
+  hasNoDebugInfo?: boolean;
   /** As the target's memory describes them, whether or not their files were found. */
   loaded?: LoadedFile[];
   warnings: Warning[];
