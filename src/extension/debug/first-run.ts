@@ -1,74 +1,86 @@
-// What F5 does when there is no launch.json.
-import { execFile } from 'node:child_process';
+// Which program F5 runs when there is no launch.json.
 import { createHash } from 'node:crypto';
-import { mkdirSync } from 'node:fs';
-import { basename, dirname, join, parse } from 'node:path';
-import { promisify } from 'node:util';
+import { existsSync } from 'node:fs';
+import { basename, join, parse, relative } from 'node:path';
 import * as vscode from 'vscode';
-import { codeOf } from '../../linux/system-error';
-import { inNotification } from '../literal';
-import { log } from '../log';
+import { escapeControls } from '../../model/labels';
+import { inLabel } from '../literal';
+import type { Choice } from './builder';
+import { executablesIn, mayBeBuiltFrom, type Executable } from './executables';
 
-const COMPILERS: Record<string, string> = { c: 'cc', cpp: 'c++' };
-const PICK = 'Pick a Built Program';
-const SHOW = 'Show the Output';
+type Item = vscode.QuickPickItem & { choice?: Choice };
 
-async function pickProgram(near: vscode.Uri | undefined): Promise<string | undefined> {
-  const picked = await vscode.window.showOpenDialog({
-    title: 'Pick the program to debug, built with -g',
-    openLabel: 'Debug',
-    defaultUri: near,
-  });
-  return picked?.[0]?.fsPath;
-}
+const MOST_SEARCHED = 30;
+const shown = (text: string): string => inLabel(escapeControls(text));
 
-/** The program goes into the extension's own storage, so that it overwrites nothing of the user's. */
-async function build(compiler: string, source: string, storage: string): Promise<string> {
-  const folder = join(storage, 'programs', createHash('sha256').update(source).digest('hex').slice(0, 12));
-  const program = join(folder, parse(source).name);
-  mkdirSync(folder, { recursive: true });
-  await vscode.window.withProgress(
-    { location: vscode.ProgressLocation.Window, title: `Building ${inNotification(basename(source))}` },
-    () =>
-      promisify(execFile)(compiler, ['-g', '-O0', '-pthread', source, '-o', program, '-lm'], { cwd: dirname(source) }),
-  );
-  return program;
-}
+/** Chooses once, and remembers that for the workspace folder, or for an open file that is a program of its own. */
+export class ProgramChooser {
+  constructor(private readonly extension: vscode.ExtensionContext) {}
 
-function whyNotBuilt(compiler: string, source: string, error: unknown): string {
-  if (codeOf(error) === 'ENOENT') {
-    return `Cannot find ${compiler}. Install a compiler (on Debian and Ubuntu: sudo apt install build-essential).`;
+  /** Asks only where there is a doubt. Undefined when the user declines. */
+  async choose(folder: vscode.WorkspaceFolder | undefined): Promise<Choice | undefined> {
+    const single = this.openFile();
+    const source = single?.source?.path;
+    const ofFile = this.remembered(source);
+    if (ofFile) return ofFile;
+    const ofFolder = this.remembered(folder?.uri.fsPath);
+    if (ofFolder && (!source || (await mayBeBuiltFrom(ofFolder.program, source)))) return ofFolder;
+    const built = folder ? await executablesIn(folder.uri.fsPath) : [];
+    if (source && !(await isPartOfAny(source, built))) return single;
+    return this.askAmong(built, folder);
   }
-  const output = String((error as { stderr?: string }).stderr ?? error);
-  log.error(output);
-  const first = output.split('\n').find((line) => /error|undefined reference/.test(line)) ?? output;
-  return `${basename(source)} does not build on its own: ${first.replaceAll(`${dirname(source)}/`, '').slice(0, 300)}`;
-}
 
-/** Builds the open file if it has a `main`, and otherwise asks for a program. Undefined if that comes to nothing. */
-export async function programToDebug(storage: string, folder: vscode.Uri | undefined): Promise<string | undefined> {
-  const document = vscode.window.activeTextEditor?.document;
-  const compiler = COMPILERS[document?.languageId ?? ''];
-  if (!document || !compiler || document.isUntitled || !/\bmain\s*\(/.test(document.getText()))
-    return pickProgram(folder);
-  if (document.isDirty) await document.save();
-  try {
-    return await build(compiler, document.fileName, storage);
-  } catch (error) {
-    void offerWayOn(whyNotBuilt(compiler, document.fileName, error), folder);
-    return undefined;
+  async ask(folder: vscode.WorkspaceFolder | undefined): Promise<Choice | undefined> {
+    return this.askAmong(folder ? await executablesIn(folder.uri.fsPath) : [], folder);
+  }
+
+  private async askAmong(built: Executable[], folder: vscode.WorkspaceFolder | undefined): Promise<Choice | undefined> {
+    const single = this.openFile();
+    const root = folder?.uri.fsPath;
+    const items: Item[] = built.map(({ path }) => ({
+      label: `$(debug-alt) ${shown(basename(path))}`,
+      description: shown(relative(root ?? '', path)),
+      choice: { program: path },
+    }));
+    if (single?.source)
+      items.push({ label: `$(tools) Build ${shown(basename(single.source.path))} alone`, choice: single });
+    const other: Item = { label: '$(folder-opened) Another program…' };
+    const title = 'Pick the program to debug';
+    const placeHolder = 'F5 remembers it. "Lockscope: Choose the Program to Debug" changes it.';
+    const item =
+      items.length > 0 ? await vscode.window.showQuickPick([...items, other], { title, placeHolder }) : other;
+    const choice = item && (item.choice ?? (await browse(folder)));
+    if (!choice) return undefined;
+    for (const key of [single?.source?.path, choice.source ? undefined : root]) {
+      if (key) await this.extension.workspaceState.update(`program:${key}`, choice);
+    }
+    return choice;
+  }
+
+  private remembered(key: string | undefined): Choice | undefined {
+    const choice = key === undefined ? undefined : this.extension.workspaceState.get<Choice>(`program:${key}`);
+    return choice && existsSync(choice.source?.path ?? choice.program) ? choice : undefined;
+  }
+
+  /** The open file, if it has a `main`. Its program goes into the extension's storage, to overwrite nothing of the user's. */
+  private openFile(): Choice | undefined {
+    const document = vscode.window.activeTextEditor?.document;
+    if (!document || document.isUntitled || !/^(c|cpp)$/.test(document.languageId)) return undefined;
+    if (!/\bmain\s*\(/.test(document.getText())) return undefined;
+    const { fileName: path, languageId } = document;
+    const hash = createHash('sha256').update(path).digest('hex').slice(0, 12);
+    const program = join(this.extension.globalStorageUri.fsPath, 'programs', hash, parse(path).name);
+    return { program, source: { path, languageId } };
   }
 }
 
-/** Not awaited, as VS Code would count the session as starting for as long as the message stands. */
-async function offerWayOn(reason: string, folder: vscode.Uri | undefined): Promise<void> {
-  const choice = await vscode.window.showErrorMessage(inNotification(reason), SHOW, PICK);
-  if (choice === SHOW) log.show();
-  const program = choice === PICK && (await pickProgram(folder));
-  if (program)
-    await vscode.debug.startDebugging(folder && vscode.workspace.getWorkspaceFolder(folder), launchOf(program));
+async function isPartOfAny(source: string, built: Executable[]): Promise<boolean> {
+  for (const { path } of built.slice(0, MOST_SEARCHED)) if (await mayBeBuiltFrom(path, source)) return true;
+  return built.length > MOST_SEARCHED;
 }
 
-export function launchOf(program: string): vscode.DebugConfiguration {
-  return { type: 'lockscope', request: 'launch', name: basename(program), program };
+async function browse(folder: vscode.WorkspaceFolder | undefined): Promise<Choice | undefined> {
+  const options = { title: 'Pick the program to debug, built with -g', openLabel: 'Debug', defaultUri: folder?.uri };
+  const [picked] = (await vscode.window.showOpenDialog(options)) ?? [];
+  return picked && { program: picked.fsPath };
 }
