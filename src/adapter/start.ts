@@ -125,10 +125,7 @@ export function attaching(configuration: AttachConfiguration): Start {
       const warnings = await askAgent(channel, 'connect', request, target.refusal);
       connected = true;
       // Here a program that has not started yet is simply continued.
-      return [
-        ...files.warnings.map((each) => (typeof each === 'string' ? { code: 'files', message: each } : each)),
-        ...warnings.filter(({ code }) => code !== 'not-started'),
-      ];
+      return [...files.warnings, ...warnings.filter(({ code }) => code !== 'not-started')];
     },
     correct: (facts) => target.correct?.(Object.assign(facts, { declared: [], symbols: [], memory: [] })),
     async cleanUp() {

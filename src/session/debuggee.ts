@@ -16,12 +16,12 @@ import {
   frameIdOf,
   OWN_TYPE,
   unlessAborted,
+  type AdapterFrame,
   type DapRequest,
   type FramePlace,
 } from '../sources/dap/link';
 import { FrameFocus, type CallStack, type ThreadFrame } from './frame-focus';
 import { WatchedLocks } from './watched-locks';
-import { plainInspector } from '../sources/dap/plain/inspector';
 import { RunControl } from './run-control';
 import type { SessionState } from './state';
 import { DapTracker } from '../sources/dap/tracker';
@@ -70,16 +70,6 @@ export class Debuggee {
       wanted: () => host.wanted(),
       onChange: () => host.onChange(),
     });
-    const frame = async (): Promise<number | undefined> =>
-      this.control.stop && frameIdOf(request, await this.control.someThreadId());
-    this.connection = new Connection({
-      type: host.type,
-      request,
-      agentFile: host.agentFile,
-      frame,
-      plain: (gdb) => plainInspector({ request, tracker: this.tracker, gdb, frame, localPid: () => this.localPid }),
-      log: (line) => host.log?.(line),
-    });
     this.focus = new FrameFocus({
       focused: () => this.focusedFrame(),
       showThread: async (tid) => host.type === OWN_TYPE && (await request(FOCUS_REQUEST, { tid })).found,
@@ -87,6 +77,7 @@ export class Debuggee {
     });
     this.tracker = new DapTracker({
       recordingEnded: (report) => host.onRecordingEnded?.(report),
+      mayBeGdbsOwnAdapter: () => this.connection.mayBeGdbsOwn,
       initialized: () => this.connection.prepare(),
       started: (pid) => void this.learnPid(pid),
       stopped: (stop) => {
@@ -100,6 +91,15 @@ export class Debuggee {
         this.control.resumed();
         this.captures.resumed();
       },
+    });
+    this.connection = new Connection({
+      type: host.type,
+      request,
+      agentFile: host.agentFile,
+      tracker: this.tracker,
+      frame: (place) => this.frameId(place),
+      localPid: () => this.localPid,
+      log: (line) => host.log?.(line),
     });
   }
 
@@ -216,6 +216,13 @@ export class Debuggee {
       });
     }
   };
+
+  /** cppdbg makes a variable of every argument of every frame for each stack, so a known id is used again. */
+  private async frameId(wanted?: AdapterFrame): Promise<number | undefined> {
+    if (!this.control.stop) return undefined;
+    const place = wanted ?? { threadId: await this.control.someThreadId(), frameLevel: 0 };
+    return this.tracker.idOf(place) ?? frameIdOf(this.request, place);
+  }
 
   private inspector(): Promise<Inspector> {
     const { stop } = this.control;

@@ -1,16 +1,20 @@
 import { messageOf } from '../../model/errors';
 import { loadBridge } from './bridge';
-import { findGdb, surelyRunsGdb, type FrameSupply, type Gdb } from './dialects';
+import { dataBreakpoints } from './data-breakpoints';
+import { findGdb, surelyRunsGdb, type Gdb } from './dialects';
 import { agentInspector, type Inspector } from './inspector';
-import { AGENT_REQUEST, OWN_TYPE, type DapRequest } from './link';
+import { AGENT_REQUEST, OWN_TYPE, type DapRequest, type FrameSupply } from './link';
 import { askUntilAnswered, LostAnswers } from './lost-answers';
+import { plainInspector } from './plain/inspector';
+import type { DapTracker } from './tracker';
 
 export interface ConnectionOptions {
   type: string;
   request: DapRequest;
   frame: FrameSupply;
   agentFile: string;
-  plain(gdb: Gdb | undefined): Inspector;
+  tracker: DapTracker;
+  localPid(): number | undefined;
   log(line: string): void;
 }
 
@@ -34,6 +38,11 @@ export class Connection {
     return this.gdb?.kernelIds === true;
   }
 
+  /** False once the adapter has proved to be another than gdb's own. */
+  get mayBeGdbsOwn(): boolean {
+    return this.gdb ? this.gdb.language === 'console' : this.options.type === 'gdb';
+  }
+
   /** Loads the printers before there are values to print, where the adapter takes commands that early. */
   prepare(): void {
     if (surelyRunsGdb(this.options.type)) void this.probe();
@@ -47,7 +56,7 @@ export class Connection {
   async inspect(stillStopped: () => boolean): Promise<Inspector> {
     if (!this.inspector) await this.probe();
     if (this.inspector) return this.inspector;
-    const plain = this.options.plain(this.gdb);
+    const plain = plainInspector({ ...this.options, gdb: this.gdb });
     if (stillStopped()) {
       this.options.log('No gdb with Python answers, so plain requests are used.');
       this.inspector = plain;
@@ -68,7 +77,9 @@ export class Connection {
     const attempt = async (): Promise<void> => {
       if (this.inspector) return;
       const gdb = (this.gdb ??= await (this.finding = findGdb(type, this.lostAnswers.request, frame)));
-      if (gdb?.hasPython) this.inspector = agentInspector(await loadBridge(gdb, agentFile), gdb.kernelIds);
+      if (!gdb?.hasPython) return;
+      const inspector = agentInspector(await loadBridge(gdb, agentFile), gdb.kernelIds);
+      this.inspector = gdb.dataIdOf ? { ...inspector, ...dataBreakpoints({ ...this.options, gdb }) } : inspector;
     };
     this.probing = this.probing.then(attempt).catch((error) => log(`The agent was not loaded: ${messageOf(error)}`));
     return this.probing;

@@ -1,16 +1,18 @@
 // How each adapter that runs gdb takes a raw command without a word in the Debug Console.
+import type { MemoryRange } from '../../model/capture';
 import type { GdbAccess } from './bridge';
-import { evaluate, type DapRequest } from './link';
-
-/** Gives a frame of the present stop, or nothing before the first. */
-export type FrameSupply = () => Promise<number | undefined>;
+import { evaluate, type DapRequest, type FrameSupply } from './link';
 
 interface Dialect {
   language: GdbAccess['language'];
   /** The debug types that are likely to speak it. */
   types: string[];
-  /** True when the adapter's thread ids are the kernel's, and not gdb's numbers. */
-  kernelIds?: boolean;
+  /** Whether the adapter's thread ids are the kernel's, given the result of `-thread-info`. Else they are gdb's numbers. */
+  usesKernelIds?(threads: string): boolean;
+  /** For an adapter that must set watchpoints itself: its id for one on these bytes. */
+  dataIdOf?(range: MemoryRange): string;
+  /** True when it takes no command before the first stop. */
+  needsStop?: boolean;
   /** True when the adapter dies on following a pointer in a frame that is not the selected one. */
   fragileVariables?: boolean;
   run(request: DapRequest, command: string, frame: FrameSupply): Promise<string>;
@@ -37,9 +39,14 @@ const DIALECTS: Dialect[] = [
     run: (request, command) => evaluate(request, command, 'repl'),
   },
   {
+    // MIEngine, as of July 2026.
     language: 'mi',
     types: ['cppdbg'],
-    kernelIds: true,
+    needsStop: true,
+    // TryGetTidFromTargetId in DebuggedThread.cs cannot read gdbserver's `Thread 1303.1727`.
+    usesKernelIds: (threads) => !/target-id\W+Thread \d+\.\d/.test(threads),
+    // It reports any other watchpoint as an exception. See HandleSetDataBreakpointsRequestAsync in AD7DebugSession.cs.
+    dataIdOf: ({ address, size }) => `${address},lock at ${address},${size}`,
     run: async (request, command, frame) => evaluate(request, `-exec ${command}`, 'repl', await frame()),
   },
   {
@@ -49,26 +56,32 @@ const DIALECTS: Dialect[] = [
   },
 ];
 
-export interface Gdb extends GdbAccess, Pick<Dialect, 'kernelIds' | 'fragileVariables'> {
+export interface Gdb extends GdbAccess, Pick<Dialect, 'dataIdOf' | 'fragileVariables'> {
+  kernelIds: boolean;
   hasPython: boolean;
 }
 
-/** gdb defines `$_strlen` in Python, and to lldb all of this is an error. No error that quotes it holds an answer. */
-const PROBE = '7000+70+$_isvoid($_strlen)';
-const WITH_PYTHON = /\b(7070|0x0*1b9e)\b/;
-const WITHOUT_PYTHON = /\b(7071|0x0*1b9f)\b/;
+/**
+ * gdb defines `$_strlen` in Python, and to lldb all of this is an error. No error that quotes it holds an answer.
+ * `set radix` changes how gdb reads and prints a bare number.
+ */
+const PROBE = '0x1b58+0x46+$_isvoid($_strlen)';
+const WITH_PYTHON = /\b(7070|0x0*1b9e|015636)\b/;
+const WITHOUT_PYTHON = /\b(7071|0x0*1b9f|015637)\b/;
 const isGdbsAnswer = (result: string): boolean => WITH_PYTHON.test(result) || WITHOUT_PYTHON.test(result);
 
 async function tryDialect(dialect: Dialect, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
   const run = (command: string): Promise<string> => dialect.run(request, command, frame);
   const probe = `${dialect.language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PROBE}`;
   const result = await run(probe).catch(() => '');
-  return isGdbsAnswer(result) ? { ...dialect, run, hasPython: WITH_PYTHON.test(result) } : undefined;
+  if (!isGdbsAnswer(result)) return undefined;
+  const kernelIds = dialect.usesKernelIds?.(await run('-thread-info')) ?? false;
+  return { ...dialect, run, kernelIds, hasPython: WITH_PYTHON.test(result) };
 }
 
 /** True for the types whose adapters always run gdb, and take commands before the first stop. */
 export function surelyRunsGdb(type: string): boolean {
-  return type !== 'cppdbg' && DIALECTS.some((dialect) => dialect.types.includes(type));
+  return DIALECTS.some(({ types, needsStop }) => types.includes(type) && !needsStop);
 }
 
 /** The gdb behind an adapter, if there is one that can be reached. The type only says what to try first. */

@@ -22,6 +22,9 @@ export interface AdapterFrame {
 /** A frame, in a thread that goes by the adapter's id for it or by the kernel's. */
 export type FramePlace = AdapterFrame | { tid: number; frameLevel: number };
 
+/** Gives the id of a frame of the present stop, or nothing before the first. By default any frame will do. */
+export type FrameSupply = (place?: AdapterFrame) => Promise<number | undefined>;
+
 /** Stops waiting for an answer, as a request cannot be taken back. Rejects with the signal's reason. */
 export function unlessAborted<T>(answer: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -37,8 +40,11 @@ export function tidIn(targetId = ''): number | undefined {
 }
 
 /** The id of one of a stopped thread's frames, which most adapters want with every `evaluate`. */
-export async function frameIdOf(request: DapRequest, threadId: number, level = 0): Promise<number | undefined> {
-  const args = { threadId, startFrame: level, levels: 1 };
+export async function frameIdOf(
+  request: DapRequest,
+  { threadId, frameLevel }: AdapterFrame,
+): Promise<number | undefined> {
+  const args = { threadId, startFrame: frameLevel, levels: 1 };
   return (await request<DebugProtocol.StackTraceResponse>('stackTrace', args))?.stackFrames[0]?.id;
 }
 

@@ -17,9 +17,12 @@ export interface TrackerListener {
   /** The program has started or been attached to. */
   started(pid?: number): void;
   recordingEnded(report: Snapshot): void;
+  mayBeGdbsOwnAdapter(): boolean;
 }
 
 const RESUMING = new Set(['continue', 'next', 'stepIn', 'stepOut', 'stepBack', 'reverseContinue', 'goto', 'restart']);
+/** CodeLLDB sends no `process` event. It writes these lines in debug_session/launch.rs, as of April 2026. */
+const NAMES_PROCESS = /^(?:Launched|Attached to) process (\d+)/;
 const NAMES_CORE = /"core(File|DumpPath)":|target create (-c|--core) /;
 
 /** What can be learnt by listening to an editor and a debug adapter. */
@@ -51,6 +54,11 @@ export class DapTracker {
     return this.frames.get(frameId);
   }
 
+  /** The id that the adapter has given to that frame during this stop, if anyone has asked. */
+  idOf({ threadId, frameLevel }: AdapterFrame): number | undefined {
+    return [...this.frames].find(([, place]) => place.threadId === threadId && place.frameLevel === frameLevel)?.[0];
+  }
+
   toAdapter(message: DebugProtocol.ProtocolMessage): void {
     if (message.type !== 'request') return;
     const request = message as DebugProtocol.Request;
@@ -72,10 +80,12 @@ export class DapTracker {
   /**
    * gdb's own adapter takes nothing more, not even Pause, if a request comes right behind one that sets the
    * program running. One of ours can, as it travels through the editor. So it is turned into a request to do nothing.
+   * CodeLLDB would never answer that one.
    */
   private withdrawIfLate(request: DebugProtocol.Request): void {
     const isLate = this.started && !this.stop && request.command !== 'pause' && request.command !== 'threads';
-    if (isLate && this.capabilities.supportsCancelRequest) Object.assign(request, { command: 'cancel', arguments: {} });
+    const mustBeWithdrawn = this.capabilities.supportsCancelRequest && this.listener.mayBeGdbsOwnAdapter();
+    if (isLate && mustBeWithdrawn) Object.assign(request, { command: 'cancel', arguments: {} });
   }
 
   private resume(seq?: number): void {
@@ -98,6 +108,7 @@ export class DapTracker {
     else if (event === 'continued') this.resume();
     else if (event === 'capabilities') Object.assign(this.capabilities, body.capabilities);
     else if (event === 'process' && body.isLocalProcess !== false) this.listener.started(body.systemProcessId);
+    else if (event === 'output' && body.category === 'console') this.onOutput(String(body.output));
     else if (event === 'stopped' && !body.focusOnly) {
       // lldb-dap reports each thread that has a reason to stop, and marks all but one so.
       if (this.stop && body.preserveFocusHint) return;
@@ -107,6 +118,11 @@ export class DapTracker {
       this.shownFrameId = undefined;
       this.halt({ threadId: body.threadId, routine, atBreakpoint });
     }
+  }
+
+  private onOutput(line: string): void {
+    const pid = NAMES_PROCESS.exec(line)?.[1];
+    if (pid) this.listener.started(Number(pid));
   }
 
   private onResponse(response: DebugProtocol.Response): void {

@@ -1,7 +1,7 @@
 // Adapters that cannot be installed here, imitated over a real gdb in just what Lockscope relies on, as their source
 // has it: MIEngine (cppdbg), Native Debug and Cortex-Debug. Run with one of those debug types, or `gdb`, as argument.
 import { GDBDebugSession } from 'cdt-gdb-adapter/dist/desktop/GDBDebugSession';
-import { DebugSession, Event } from '@vscode/debugadapter';
+import { DebugSession, Event, OutputEvent } from '@vscode/debugadapter';
 
 /** Native Debug and Cortex-Debug keep an MI tuple as a list of pairs. */
 function asPairs(value) {
@@ -82,9 +82,15 @@ class CortexDebug extends Imitation {
   }
 }
 
+/** OnNotificationOutput in MICore/Debugger.cs. */
+const KNOWN_TO_MIENGINE =
+  /^(library-loaded|breakpoint-(modified|created)|thread-(group-started|group-exited|created|exited))$/;
+
 class MiEngine extends Imitation {
-  /** The kernel's id for each of gdb's numbers. */
-  private readonly tids = new Map<number, number>();
+  /** Its id for each of gdb's numbers. */
+  private readonly ids = new Map<number, number>();
+  /** gdb's number for each of its own watchpoints. */
+  private readonly watchpoints = new Map<string, string>();
 
   protected async evaluateRequest(response, args) {
     if (this.isRunning || !this.frameHandles.get(args.frameId))
@@ -107,26 +113,67 @@ class MiEngine extends Imitation {
     );
   }
 
+  /** It learns the type of every argument of every frame from a variable object, however few frames are asked for. */
+  protected async stackTraceRequest(response, args) {
+    const thread = `--thread ${args.threadId}`;
+    const listed = await this.mi(`-stack-list-arguments ${thread} 0`).catch(() => ({}));
+    for (const { level, args: names } of listed['stack-args'] ?? []) {
+      for (const name of names) {
+        const variable = await this.mi(`-var-create ${thread} --frame ${level} - * "${name}"`).catch(() => undefined);
+        if (variable) await this.mi(`-var-delete ${variable.name}`);
+      }
+    }
+    return super.stackTraceRequest(response, args);
+  }
+
+  /** It knows only the variables that it has shown. */
+  protected async dataBreakpointInfoRequest(response) {
+    this.reply(response, Promise.reject(Error('Child property not found')));
+  }
+
+  protected async setDataBreakpointsRequest(response, { breakpoints }) {
+    const set = async () => {
+      for (const number of this.watchpoints.values()) await this.mi(`-break-delete ${number}`);
+      this.watchpoints.clear();
+      for (const { dataId } of breakpoints) {
+        const [address, , size] = dataId.split(',');
+        const { wpt } = await this.mi(`-break-watch *(${size === '8' ? 'double' : 'int'}*)(${address})`);
+        this.watchpoints.set(dataId, wpt.number);
+      }
+      return { breakpoints: breakpoints.map(() => ({ verified: true })) };
+    };
+    this.reply(response, set());
+  }
+
+  protected handleGDBStopped(record) {
+    if (record.reason !== 'watchpoint-trigger') return super.handleGDBStopped(record);
+    const isOwn = [...this.watchpoints.values()].includes(record.wpt.number);
+    this.sendStoppedEvent(isOwn ? 'breakpoint' : 'exception', Number(record['thread-id']));
+  }
+
+  /** TryGetTidFromTargetId in DebuggedThread.cs cannot read gdbserver's `Thread 1303.1727`. */
   protected sendStoppedEvent(reason: string, threadId: number) {
     void this.mi('-thread-info').then(({ threads }) => {
-      for (const thread of threads)
-        this.tids.set(Number(thread.id), Number(/(LWP|process) (\d+)/.exec(thread['target-id'])![2]));
-      super.sendStoppedEvent(reason, this.tids.get(threadId)!, true);
+      for (const { id, 'target-id': targetId } of threads) {
+        this.ids.set(Number(id), Number(/(?:LWP|process) (\d+)/.exec(targetId)?.[1] ?? id));
+      }
+      super.sendStoppedEvent(reason, this.ids.get(threadId)!, true);
     });
   }
 
   protected handleGDBNotify(kind, record) {
     if (kind === 'thread-group-started') this.sendEvent(new Event('process', { systemProcessId: Number(record.pid) }));
+    if (!KNOWN_TO_MIENGINE.test(kind)) this.sendEvent(new OutputEvent(`=${kind},${asText(record)}\n`, 'stdout'));
     super.handleGDBNotify(kind, record);
   }
 
   protected dispatchRequest(request) {
-    const number = [...this.tids].find(([, tid]) => tid === request.arguments?.threadId)?.[0];
+    const number = [...this.ids].find(([, id]) => id === request.arguments?.threadId)?.[0];
     super.dispatchRequest(number ? { ...request, arguments: { ...request.arguments, threadId: number } } : request);
   }
 
   sendResponse(response) {
-    const threads = response.body?.threads?.map((thread) => ({ ...thread, id: this.tids.get(thread.id) ?? thread.id }));
+    const threads = response.body?.threads?.map((thread) => ({ ...thread, id: this.ids.get(thread.id) ?? thread.id }));
     super.sendResponse(threads ? { ...response, body: { threads } } : response);
   }
 }

@@ -15,8 +15,10 @@ interface Case {
   plain?: boolean;
   /** Whether the printers can be loaded before the program starts. */
   early?: boolean;
+  zero?: string;
 }
 
+const radix = (base: number) => () => ({ initCommands: [`set radix ${base}`] });
 const noPython = () => ({ gdb: bareGdb(gdbWithoutPython()) });
 const CASES: Record<string, Case> = {
   'cdt-gdb-adapter': { adapter: () => CDT, configuration: () => ({ gdb: bareGdb() }), early: true },
@@ -25,12 +27,18 @@ const CASES: Record<string, Case> = {
     configuration: () => ({ gdb: gdbOfVersion('10') }),
     early: true,
   },
+  'cdt-gdb-adapter under set radix 16': { adapter: () => CDT, configuration: radix(16), zero: '0x0' },
   'cdt-gdb-adapter under a type of its own': { adapter: () => ({ ...CDT, type: 'vendor-gdb' }) },
   'cdt-gdb-adapter without Python': { adapter: () => CDT, configuration: noPython, plain: true },
   "gdb 16's own adapter": { adapter: () => gdbDap('16') },
   "the newest gdb's own adapter": { adapter: () => gdbDap('newest') },
   'lldb-dap': { adapter: () => LLDB_DAP, plain: true },
   'an imitation of cppdbg': { adapter: () => imitation('cppdbg') },
+  'an imitation of cppdbg under set radix 16': {
+    adapter: () => imitation('cppdbg'),
+    configuration: radix(16),
+    zero: '0x0',
+  },
   'an imitation of cppdbg without Python': { adapter: () => imitation('cppdbg'), configuration: noPython, plain: true },
   'an imitation of Native Debug': { adapter: () => imitation('gdb'), early: true },
   'an imitation of Native Debug without Python': {
@@ -45,7 +53,7 @@ const CASES: Record<string, Case> = {
 describe("users' own debuggers", () => {
   afterEach(closeClients);
 
-  for (const [name, { adapter, configuration, plain, early }] of Object.entries(CASES)) {
+  for (const [name, { adapter, configuration, plain, early, zero = '0' }] of Object.entries(CASES)) {
     it(`${name} shows a deadlock with its names, and stays as the user left it`, async () => {
       const client = new Client(adapter());
       const breakpoint = { line: lineOf('deadlock.c', 'rest();') };
@@ -80,7 +88,7 @@ describe("users' own debuggers", () => {
 
       assert.deepEqual({ console: consoleText(), locals: await shown() }, before);
       assert.deepEqual(client.popups, []);
-      assert.equal((await client.valueOf('shelves[0].items')).result, '0');
+      assert.equal((await client.valueOf('shelves[0].items')).result, zero);
       if (!plain) assert.match((await client.valueOf('shelves[1].lock')).result, /^locked by "right"/);
 
       await client.ask('continue', { threadId });

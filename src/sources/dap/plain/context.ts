@@ -1,6 +1,6 @@
 import { toAddress, type Address } from '../../../model/address';
 import type { Gdb } from '../dialects';
-import type { DapRequest } from '../link';
+import type { DapRequest, FrameSupply } from '../link';
 import type { DapTracker } from '../tracker';
 
 /** An adapter without the agent: lldb's, or one whose gdb has no Python. */
@@ -12,8 +12,7 @@ export interface PlainContext {
   localPid(): number | undefined;
   /** Fires when the capture that this is for is no longer wanted. Every loop of requests looks at it. */
   signal?: AbortSignal;
-  /** Some frame of the present stop. */
-  frame(): Promise<number | undefined>;
+  frame: FrameSupply;
 }
 
 /** The number in a value such as `-512`, `0x7f10 <lock>` or `(void *) 0x7f10`. */

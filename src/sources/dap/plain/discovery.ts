@@ -5,10 +5,10 @@ import type { Address } from '../../../model/address';
 import type { DeclaredLock, Discovery, SymbolAt } from '../../../model/capture';
 import type { Warning } from '../../../model/warning';
 import type { DiscoveryRequest } from '../../source';
-import { numberIn, type PlainContext } from './context';
+import type { PlainContext } from './context';
 import { globalAt, variablesIn, type Step } from './roots';
 import type { PlainThread } from './threads';
-import { isPointer, kindOf, lockIn, variablesOf } from './values';
+import { isPointer, kindOf, lockIn, pointeeOf, variablesOf } from './values';
 
 /** Each value costs a request, where the agent walks types. */
 const MOST_REQUESTS = 2000;
@@ -95,7 +95,7 @@ export class Search {
   private mayLeadToLock({ variable, pointers }: Step): boolean {
     if (!variable.variablesReference || BARREN_TYPE.test(variable.type ?? '')) return false;
     if (!isPointer(variable)) return true;
-    const pointee = numberIn(variable.value);
+    const pointee = pointeeOf(variable);
     const key = `${variable.type} ${pointee}`;
     if (pointee === '0x0' || pointers >= this.request.limits.maxDepth || this.followed.has(key)) return false;
     this.followed.add(key);

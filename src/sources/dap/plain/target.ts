@@ -1,5 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
+import { detectLibc } from '../../../abi/libc';
 import type { CapturedTarget } from '../../../model/capture';
 import { Modules } from '../../../linux/elf/modules';
 import { openAddressSpace } from '../../../linux/proc/address-space';
@@ -40,8 +41,7 @@ async function listModules(context: PlainContext): Promise<{ name: string; start
 
 async function fromAdapter(context: PlainContext, arch: string | null, addresses: number[]): Promise<Layout> {
   const listed = (await listModules(context)).filter(({ start }) => start).sort((a, b) => a.start - b.start);
-  const glibc = listed.find(({ name }) => /^libc(\.so\.6|-2\.[\d.]+\.so)$/.test(name));
-  const musl = listed.some(({ name }) => name.includes('musl'));
+  const { libc, libcVersion } = detectLibc(listed);
   const modules = new Map<number, string>();
   for (const address of addresses) {
     const module = listed.findLast(({ start }) => start <= address);
@@ -49,9 +49,7 @@ async function fromAdapter(context: PlainContext, arch: string | null, addresses
   }
   const pid = context.localPid() ?? null;
   const target: CapturedTarget = {
-    ...{ pid, program: null, arch, byteOrder: 'little', staticLibc: false },
-    libc: glibc ? 'glibc' : musl ? 'musl' : null,
-    libcVersion: /2\.\d+/.exec(glibc?.name ?? '')?.[0] ?? null,
+    ...{ pid, program: null, arch, byteOrder: 'little', staticLibc: false, libc, libcVersion },
     source: pid ? 'live' : context.tracker.opensCore ? 'core' : 'remote',
   };
   return { target, modules };

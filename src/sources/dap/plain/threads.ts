@@ -21,12 +21,17 @@ const WITHOUT_AGENT: Warning = {
     'Variables view leads to. The debug type "lockscope" has neither limit.',
 };
 
+/** CodeLLDB writes `2: tid=7364 "left"`. */
+function nameIn(label: string): string {
+  return /^\d+: tid=\d+ "(.*)"$/s.exec(label)?.[1] ?? label;
+}
+
 export async function listThreads(context: PlainContext): Promise<Omit<PlainThread, 'frames'>[]> {
   const { threads } = await context.request<DebugProtocol.ThreadsResponse>('threads');
   const numbered = /\bid\W+(\d+)\W+target-id\W+([^",]*)/g;
   const known = context.gdb?.kernelIds ? [] : await askGdb(context, '-thread-info', numbered);
   const tids = new Map(known.map(([id, targetId]) => [Number(id), tidIn(targetId)]));
-  return threads.map((thread) => ({ ...thread, tid: tids.get(thread.id) ?? thread.id }));
+  return threads.map((thread) => ({ ...thread, name: nameIn(thread.name), tid: tids.get(thread.id) ?? thread.id }));
 }
 
 /** In a remote window, VS Code turns the paths in a response into its own addresses before it hands that on. */

@@ -2,7 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { Address } from '../../../model/address';
 import type { DeclaredKind } from '../../../model/lock';
 import type { Located } from '../../protocol';
-import { evaluate, type DapRequest } from '../link';
+import type { DapRequest } from '../link';
 import { numberIn } from './context';
 
 const KINDS: [DeclaredKind, RegExp][] = [
@@ -41,6 +41,15 @@ export function isPointer({ type = '' }: Value): boolean {
   return /\*\s*(const|restrict)?$/.test(type);
 }
 
+function addressIn(text: string): Address | undefined {
+  return /^@?(\(.*?\) )?@?0x/.test(text) ? numberIn(text.replace('@', '')) : undefined;
+}
+
+/** CodeLLDB shows what a pointer points to. Others' `memoryReference` may be where the pointer itself lies. */
+export function pointeeOf({ value, memoryReference }: Value): Address | undefined {
+  return addressIn(value) ?? numberIn(memoryReference);
+}
+
 /** The kind of lock that a value is, or points to. */
 export function kindOf({ type = '' }: Value): DeclaredKind | undefined {
   const bare = type.replace(/\b(const|volatile|restrict|class)\b|[*&]\s*(const|restrict)?$/g, '').trim();
@@ -56,9 +65,18 @@ export async function lockIn(
 ): Promise<Located | null> {
   const kind = kindOf(value);
   if (!kind) return null;
-  const shown = isPointer(value) || value.type?.endsWith('&') ? value.value.replace(/^@/, '') : value.memoryReference;
-  const address: Address | undefined =
-    numberIn(shown) ?? numberIn(await evaluate(request, `&${expression}`, 'hover', frameId).catch(() => undefined));
+  const addressOf = async (prefix: string): Promise<Address | undefined> => {
+    const pointer = await valueOf(request, `${prefix}&${expression}`, 'hover', frameId);
+    return pointer && pointeeOf(pointer);
+  };
+  const isReference = value.type?.endsWith('&');
+  const told = isPointer(value)
+    ? pointeeOf(value)
+    : isReference
+      ? addressIn(value.value)
+      : numberIn(value.memoryReference);
+  // CodeLLDB's own expressions have no `&`. It hands this one to lldb, which would call an operator in a longer one.
+  const address = told ?? (await addressOf('')) ?? (/^\w+$/.test(expression) ? await addressOf('/nat ') : undefined);
   return address && address !== '0x0' ? { address, kind } : null;
 }
 
