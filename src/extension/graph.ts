@@ -14,7 +14,7 @@ const WITHOUT_SNAPSHOT: Partial<Record<Shown['mode'], string>> = {
 export function createGraph(extension: vscode.ExtensionContext, display: Display): GraphPanel {
   const graph = new GraphPanel({
     extensionUri: extension.extensionUri,
-    goTo: (target, column) => 
+    goTo: (target, column) =>
       reportingFailure(async () => {
         // VS Code opens a selected frame in the active group, where it would cover the panel.
         const group = column === vscode.ViewColumn.One ? 'First' : 'Second';

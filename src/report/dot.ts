@@ -2,8 +2,7 @@ import type { Snapshot } from '../model/snapshot';
 import { buildGraph } from './graph/build';
 import { omissionsOf, type GraphEdge, type GraphNode } from './graph/graph';
 import { buildOrderGraph } from './graph/order';
-import { headlineOf } from './headline';
-import { targetSummary } from '../model/labels';
+import { targetSummary, verdictOf } from '../model/labels';
 
 const ALARM = '"#c4262e"';
 const WARNING = '"#8a6100"';
@@ -15,7 +14,7 @@ export function renderDot(snapshot: Snapshot): string {
   const [waits, order] = [buildGraph(snapshot, 'all'), snapshot.reason === 'end' && buildOrderGraph(snapshot, 'all')];
   const graph = order || waits;
   const title = [
-    headlineOf(snapshot).text,
+    verdictOf(snapshot).text,
     targetSummary(snapshot.target),
     ...(order ? order.omissions : omissionsOf(waits)),
   ];

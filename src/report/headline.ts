@@ -1,5 +1,12 @@
-import { escapeControls, explanationsOf, findingTitle, isStall, verdictOf, type Verdict } from '../model/labels';
-import { recordingSummary } from '../model/labels/recording';
+import {
+  escapeControls,
+  explanationsOf,
+  findingTitle,
+  isStall,
+  recordingSummary,
+  verdictOf,
+  type Verdict,
+} from '../model/labels';
 import type { Snapshot } from '../model/snapshot';
 
 const MAX_POINTS = 5;
@@ -11,11 +18,7 @@ export interface Headline extends Verdict {
 }
 
 export function headlineOf(snapshot: Snapshot): Headline {
-  const recorded = recordingSummary(snapshot);
-  if (recorded && snapshot.reason === 'end') {
-    const isClear = snapshot.recording?.status === 'complete' && !snapshot.inversions?.length;
-    return { level: isClear ? 'clear' : 'suspicion', short: 'Lock order', text: recorded, points: [] };
-  }
+  const recorded = snapshot.reason !== 'end' && recordingSummary(snapshot);
   const verdict = verdictOf(snapshot);
   const titles = explanationsOf(snapshot)
     .map((each) => (isStall(each) ? escapeControls(each.title) : findingTitle(each)))

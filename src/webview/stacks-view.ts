@@ -56,7 +56,11 @@ export class StacksView {
   private activate(row: HTMLElement | undefined): void {
     const id = row?.dataset.id;
     if (!id || !this.stacks) return;
-    if (row.role === 'link') this.host.open(id);
+    if (row.role === 'link') {
+      this.frame.querySelector('[aria-current]')?.removeAttribute('aria-current');
+      row.ariaCurrent = 'true';
+      this.host.open(id);
+    }
     if (row.role !== 'button') return;
     const { open } = this.state;
     this.state.open = open.includes(id) ? open.filter((each) => each !== id) : [...open, id];

@@ -31,7 +31,8 @@ describe("the panel's stacks and lock order", () => {
   after(() => bench.command('lockscope.closeDump'));
 
   const row = (kind: string, text: string | RegExp) => stacksRow(screen, kind, text);
-  const expect = <T>(probe: () => Promise<T>, value: T) => eventually(async () => assert.deepEqual(await probe(), value));
+  const expect = <T>(probe: () => Promise<T>, value: T) =>
+    eventually(async () => assert.deepEqual(await probe(), value));
 
   async function show(snapshot: Snapshot, command = 'lockscope.showStacks'): Promise<void> {
     const file = join(bench.folder, 'saved.json');
@@ -94,11 +95,13 @@ describe("the panel's stacks and lock order", () => {
     AWKWARD_NAMES.forEach((name, i) => assert.ok(names.includes(`"${name}" (${4101 + i})`), name));
     await bench.theme('contrast');
     const colours = () =>
-      panel.locator('.card.behind').evaluate((card) => [
-        getComputedStyle(card, '::after').borderTopColor,
-        getComputedStyle(card.firstElementChild!).backgroundColor,
-        getComputedStyle(document.querySelector('.arrow:not(.cycle)')!).stroke,
-      ]);
+      panel
+        .locator('.card.behind')
+        .evaluate((card) => [
+          getComputedStyle(card, '::after').borderTopColor,
+          getComputedStyle(card.firstElementChild!).backgroundColor,
+          getComputedStyle(document.querySelector('.arrow:not(.cycle)')!).stroke,
+        ]);
     await expect(colours, ['rgb(111, 195, 223)', 'rgb(0, 0, 0)', 'rgb(255, 255, 255)']);
     const folder = process.env.LOCKSCOPE_SCREENSHOTS;
     if (folder) await bench.page.screenshot({ path: join(folder, 'stacks-contrast.png') });

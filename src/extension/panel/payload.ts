@@ -1,4 +1,4 @@
-import { blindSpot, escapeControls, targetSummary } from '../../model/labels';
+import { escapeControls, targetSummary } from '../../model/labels';
 import type { Snapshot } from '../../model/snapshot';
 import { buildGraph } from '../../report/graph/build';
 import { omissionsOf, type Scope, type Target } from '../../report/graph/graph';
@@ -11,7 +11,7 @@ import type { GraphPayload, PageMessage, PanelPayload } from '../../webview/mess
 /** What the page needs of a snapshot. */
 export function payloadOf(snapshot: Snapshot): PanelPayload {
   const headline = headlineOf(snapshot);
-  const notes = [targetSummary(snapshot.target), blindSpot(snapshot) ?? [], headline.points].flat();
+  const notes = [targetSummary(snapshot.target), ...headline.points];
   const gaps = snapshot.recording?.gaps.map(({ message }) => escapeControls(message)) ?? [];
   const inScopes = (build: (scope: Scope) => GraphPayload): Record<Scope, GraphPayload> => ({
     related: build('related'),

@@ -134,9 +134,7 @@ class GraphBuilder {
       const blocker = this.thread(tid);
       if (blocker) this.linkBlocker(wanted, blocker, tid, edge);
     }
-    const state = lockOf(edge.resource, this.lookup)?.state;
-    const isBroken = !!state && ['invalid', 'destroyed', 'owner-died', 'not-recoverable', 'unlocked'].includes(state);
-    if (!hasUnknownHolder(edge) || isBroken || this.explained.has(edge.waiter)) return;
+    if (!hasUnknownHolder(edge, this.lookup) || this.explained.has(edge.waiter)) return;
     const unknown = this.unknownHolders.get(wanted) ?? unknownHolderNode(wanted, known.length > 0);
     this.unknownHolders.set(wanted, unknown);
     this.link(wanted, unknown, 'holds', 'held by', false);

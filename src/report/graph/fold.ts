@@ -3,8 +3,7 @@ import { groupBy } from '../../model/group-by';
 import { isCycle, lookupOf, siteOf, threadsOf, type Lookup } from '../../model/labels';
 import type { Snapshot, Thread } from '../../model/snapshot';
 import type { Scope } from './graph';
-import { activityOf } from './activity';
-import { edgeVerb, lockOf, resourceId } from './resources';
+import { activityLabel, edgeVerb, lockOf, resourceId } from './resources';
 import { byImportance, isInvolved, rolesOf, type Role } from './roles';
 
 const LONGEST_WHOLE_CYCLE = 12;
@@ -56,7 +55,7 @@ function likeness(thread: Thread, role: Role, lookup: Lookup): string {
   const place = (siteOf(thread) ?? thread.frames[0])?.pc;
   const blocks = new Set(lookup.blockedBy(tid).map(({ resource }) => resourceId(resource)));
   const common = [role, lookup.otherProcessOf(tid)?.pid, place, ...blocks].join(' ');
-  if (!edge) return `${common} ${lookup.heldBy(tid).length > 0} ${role === 'root' && activityOf(thread, role, lookup)}`;
+  if (!edge) return `${common} ${lookup.heldBy(tid).length > 0} ${role === 'root' && activityLabel(thread, lookup)}`;
   const lock = lockOf(edge.resource, lookup);
   const own = edge.blockers.length === 0 && !edge.missing && lock?.waiters.length === 1;
   return `${common} ${edgeVerb(edge, lookup)} ${edge.timed} ${own ? lock.state : resourceId(edge.resource)}`;

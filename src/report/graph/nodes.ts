@@ -3,10 +3,9 @@ import * as labels from '../../model/labels';
 import { holdersOf, type Lock } from '../../model/lock';
 import type { Frame, Thread } from '../../model/snapshot';
 import type { Resource } from '../../model/wait-edge';
-import { activityOf } from './activity';
 import type { ThreadGroup } from './fold';
 import { targetOf, type GraphNode, type Target } from './graph';
-import { lockOf, resourceId, resourceName, threadId } from './resources';
+import { activityLabel, lockOf, resourceId, resourceName, threadId } from './resources';
 import { ROLE_NOTES, type Role } from './roles';
 
 const MAX_NAMES = 12;
@@ -19,7 +18,7 @@ export function threadNode({ threads, role }: ThreadGroup, lookup: labels.Lookup
   const onePlace = site && threads.every((thread) => labels.siteOf(thread)?.pc === site.pc);
   const other = lookup.otherProcessOf(first.tid);
   const oneProcess = other && threads.every(({ tid }) => lookup.otherProcessOf(tid) === other);
-  const activity = role === 'root' || threads.length === 1 ? activityOf(first, role, lookup) : null;
+  const activity = role === 'root' || threads.length === 1 ? activityLabel(first, lookup) : null;
   const details = [
     oneProcess && `in process ${other.pid}${other.program ? `, ${labels.escapeControls(other.program)}` : ''}`,
     ...(onePlace ? siteRows(site) : []),
@@ -88,7 +87,8 @@ export function resourceNode(resource: Resource, role: Role, user: Thread, looku
 function resourceDetails(resource: Resource): string[] {
   if (resource.kind === 'pipe') return [resource.wants === 'data' ? 'empty' : 'full'];
   if (resource.kind !== 'file-lock') return [];
-  return [Object.hasOwn(FILE_LOCKS, resource.style) ? FILE_LOCKS[resource.style] : 'file lock'];
+  const style = Object.hasOwn(FILE_LOCKS, resource.style) ? FILE_LOCKS[resource.style] : 'file lock';
+  return [style, ...(resource.deadOwner ? [`taken by process ${resource.deadOwner}, which is gone`] : [])];
 }
 
 function lockWords(lock: Lock, role: Role, lookup: labels.Lookup): Pick<GraphNode, 'rows' | 'description'> {

@@ -1,6 +1,5 @@
 // The lock-order graph of a recording: an arrow from each lock to those that were taken while it was held.
-import { counted, escapeControls, framePlace, sourceOf } from '../../model/labels';
-import * as labels from '../../model/labels/recording';
+import * as labels from '../../model/labels';
 import type { Frame } from '../../model/frame';
 import type { OrderStep, RecordedFacts, RecordedLock } from '../../model/recording';
 import { markCycle, type GraphEdge, type GraphNode, type Picture, type Scope } from './graph';
@@ -20,8 +19,8 @@ export function buildOrderGraph({ recording, inversions = [] }: RecordedFacts, s
   const edges: GraphEdge[] = [];
   const lockNode = (lock: RecordedLock, takenAt: Frame, role: Role): string => {
     const id = `o${lock.id}`;
-    const rows = [labels.recordedLockLabel(lock), ...(lock.name === null ? [] : [escapeControls(lock.kind)])];
-    const target = { place: sourceOf(takenAt) };
+    const rows = [labels.recordedLockLabel(lock), ...(lock.name === null ? [] : [labels.escapeControls(lock.kind)])];
+    const target = { place: labels.sourceOf(takenAt) };
     const description = [...rows, `taken in ${labels.recordedPlaceLabel(takenAt)}`];
     if (!nodes.has(id)) nodes.set(id, { id, kind: 'lock', role, form: 'single', rows, description, target });
     return id;
@@ -51,7 +50,7 @@ export function buildOrderGraph({ recording, inversions = [] }: RecordedFacts, s
   const others = scope === 'related' && drawnInversions > 0 ? [] : (recording?.orders ?? []);
   for (const step of others.filter((each) => !pairs.has(pairOf(each))).slice(0, MAX_ORDERS)) {
     const [held, wanted] = [lockNode(step.held, step.heldAt, 'other'), lockNode(step.wanted, step.wantedAt, 'other')];
-    link(held, wanted, `then, ${framePlace(step.wantedAt) ?? 'somewhere'}`);
+    link(held, wanted, `then, ${labels.framePlace(step.wantedAt) ?? 'somewhere'}`);
     pairs.add(pairOf(step));
   }
 
@@ -61,8 +60,8 @@ export function buildOrderGraph({ recording, inversions = [] }: RecordedFacts, s
       recording.status !== 'empty' &&
       recording.orderCount === 0 &&
       'No lock was recorded as taken while another was held.',
-    cycles > 0 && `${counted(cycles, 'more inversion does', 'more inversions do')} not fit in the graph.`,
-    orders > 0 && `${counted(orders, 'other pair of locks is', 'other pairs of locks are')} hidden.`,
+    cycles > 0 && `${labels.counted(cycles, 'more inversion does', 'more inversions do')} not fit in the graph.`,
+    orders > 0 && `${labels.counted(orders, 'other pair of locks is', 'other pairs of locks are')} hidden.`,
   ];
   return { nodes: [...nodes.values()], edges, omissions: omissions.filter((sentence) => typeof sentence === 'string') };
 }
@@ -83,6 +82,6 @@ function stepNode(step: OrderStep, id: string): GraphNode {
     form: 'single',
     rows: [labels.stepThreadLabel(step), ...places],
     description: [labels.stepLabel(step), ...places],
-    target: { place: sourceOf(step.wantedAt) },
+    target: { place: labels.sourceOf(step.wantedAt) },
   };
 }

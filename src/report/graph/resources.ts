@@ -1,7 +1,16 @@
 // What the pictures call the things that threads wait for.
-import { escapeControls, lockLabel, tidLabel, waitVerb, type Lookup } from '../../model/labels';
+import {
+  activityOf,
+  escapeControls,
+  lockLabel,
+  tidLabel,
+  waitVerb,
+  wantedLabel,
+  type Lookup,
+} from '../../model/labels';
 import type { Holder } from '../../model/holder';
 import { holdersOf, type Lock } from '../../model/lock';
+import type { Thread } from '../../model/snapshot';
 import type { Resource, WaitEdge } from '../../model/wait-edge';
 
 export function lockOf(resource: Resource, lookup: Lookup): Lock | undefined {
@@ -34,7 +43,8 @@ export function resourceName(resource: Resource, lookup: Lookup): string {
     case 'thread':
       return tidLabel(resource.tid, lookup);
     case 'child':
-      return resource.pids.length === 1 ? `child ${resource.pids.join()}` : `${resource.pids.length} children`;
+      if (resource.pids.length === 0) return 'a child';
+      return resource.pids.length === 1 ? `child ${resource.pids.join()}` : `one of ${resource.pids.length} children`;
     case 'file-lock':
     case 'pipe':
       return escapeControls(resource.file);
@@ -48,10 +58,24 @@ export function edgeVerb({ waiter, resource }: WaitEdge, lookup: Lookup): string
   if (resource.kind === 'pipe') return resource.wants === 'data' ? 'waits to read' : 'waits to write';
   if (resource.kind === 'file-lock') return 'waits to lock';
   const wait = lookup.thread(waiter)?.wait;
-  return wait ? waitVerb(wait) : 'waits for';
+  return wait ? waitVerb(wait, lockOf(resource, lookup)) : 'waits for';
+}
+
+const BROKEN: Lock['state'][] = ['invalid', 'destroyed', 'owner-died', 'not-recoverable'];
+
+/** No thread can let go of it. */
+export function isBroken(lock: Lock): boolean {
+  return BROKEN.includes(lock.state);
 }
 
 /** Someone holds what is waited for, and the dump does not know who. */
-export function hasUnknownHolder({ complete, needs }: WaitEdge): boolean {
-  return !complete && needs === 'all';
+export function hasUnknownHolder({ complete, needs, resource }: WaitEdge, lookup: Lookup): boolean {
+  const lock = lockOf(resource, lookup);
+  return !complete && needs === 'all' && (!lock || (lock.state !== 'unlocked' && !isBroken(lock)));
+}
+
+/** What a thread does when it has no edge to show for it: `reading a socket`, `running`. */
+export function activityLabel(thread: Thread, lookup: Lookup): string | null {
+  if (lookup.edge(thread.tid) && thread.state !== 'stopped') return null;
+  return activityOf(thread, lookup) ?? wantedLabel(thread, lookup);
 }

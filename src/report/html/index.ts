@@ -1,4 +1,4 @@
-import { blindSpot, escapeControls, targetSummary } from '../../model/labels';
+import { escapeControls, targetSummary } from '../../model/labels';
 import type { Snapshot } from '../../model/snapshot';
 import { buildGraph } from '../graph/build';
 import { omissionsOf, type Graph } from '../graph/graph';
@@ -23,7 +23,6 @@ export async function renderHtml(snapshot: Snapshot): Promise<string> {
   const parts = [
     element('h1', { class: headline.level }, escapeMarkup(headline.text)),
     paragraph('faint', targetSummary(snapshot.target)),
-    paragraph('suspicion', blindSpot(snapshot) ?? ''),
     points.length > 0 ? element('ul', { class: 'points' }, ...points) : '',
     ...(snapshot.reason === 'end' ? [] : [graphSection(snapshot), stacksSection(snapshot)]),
     recordingSections(snapshot),

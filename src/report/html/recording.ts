@@ -1,6 +1,5 @@
 // What a recording adds to the page: the inversions, the lock-order graph and the contention.
-import { escapeControls } from '../../model/labels';
-import * as labels from '../../model/labels/recording';
+import * as labels from '../../model/labels';
 import type { Contention, Inversion, RecordedFacts } from '../../model/recording';
 import { orderLegend } from '../graph/legend';
 import { buildOrderGraph } from '../graph/order';
@@ -10,7 +9,7 @@ import { figure, paragraph } from './parts';
 export function recordingSections(facts: RecordedFacts): string {
   const { recording, inversions = [], contention = [] } = facts;
   if (!recording) return '';
-  const gaps = recording.gaps.map(({ message }) => paragraph('suspicion', escapeControls(message)));
+  const gaps = recording.gaps.map(({ message }) => paragraph('suspicion', labels.escapeControls(message)));
   const graph = buildOrderGraph(facts, 'related');
   const picture = orderLegend(graph) + figure(graph, 'Lock-order graph', graph.omissions);
   const shown = inversions.length > 0 || graph.nodes.length === 0;
@@ -53,7 +52,7 @@ function inversionBlock({ message, steps, occurrences }: Inversion): string {
   return element(
     'section',
     { class: 'inversion' },
-    paragraph(undefined, escapeControls(message)),
+    paragraph(undefined, labels.escapeControls(message)),
     table('steps', [['Thread'], ['Held'], ['Since'], ['Then took'], ['In']], rows),
     paragraph('faint', occurrences > 1 ? `Found ${occurrences} times.` : ''),
   );
@@ -71,7 +70,7 @@ function contentionTable(contention: Contention[]): string {
       height: 12,
       rx: 2,
     });
-    const program = severalPrograms && row.program ? ` (${escapeControls(row.program)})` : '';
+    const program = severalPrograms && row.program ? ` (${labels.escapeControls(row.program)})` : '';
     return [
       cell(String(index + 1), 'number faint'),
       cell(code(labels.contendedLockLabel(row))),

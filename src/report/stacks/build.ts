@@ -9,15 +9,15 @@ import { HoldRows, holdsOf, type Hold } from './hold-rows';
 import { foldedAfter, type Arrow, type Card, type Row, type Stacks } from './stacks';
 import { mergeStacks, type Branch } from './tree';
 import { WaitRows } from './wait-rows';
+import { namesLabel } from './who';
 
 /** A longer run of frames that hold nothing keeps only its ends. */
 const [LONG_RUN, RUN_ENDS] = [16, 6];
-const MAX_NAMES = 6;
 
 const TAGS: Partial<Record<Role, string>> = {
   cycle: 'in a cycle',
   finding: 'stuck',
-  root: 'stall',
+  root: 'root of the stall',
   behind: 'behind',
   idle: 'idle',
 };
@@ -128,7 +128,7 @@ class StacksBuilder {
     const count = labels.counted(threads.length, 'thread');
     if (callees.length > 0) return { ...row, name: count };
     const alike = threads.filter((thread) => this.roleOf(thread) === role).length;
-    const tag = TAGS[role] && (alike < threads.length ? `${alike} ${TAGS[role]}` : TAGS[role]);
+    const tag = TAGS[role] && (alike < threads.length ? `${alike} of them ${TAGS[role]}` : TAGS[role]);
     const noStack = first.frames.length === 0 && 'no stack';
     const named = (thread: Thread): Pick<Row, 'name' | 'description' | 'target'> => ({
       name: labels.threadLabel(thread),
@@ -137,7 +137,7 @@ class StacksBuilder {
     });
     for (const { tid } of threads) this.threadRows.set(tid, threads.length === 1 ? row.id : `thread-${tid}`);
     if (threads.length === 1) return { ...row, ...named(first), detail: noStack || undefined, aside: tag };
-    const names = labels.someOf(threads, MAX_NAMES, labels.threadLabel);
+    const names = namesLabel(threads);
     const folded = threads.map((thread): Row => ({ id: `thread-${thread.tid}`, kind: 'thread', ...named(thread) }));
     return {
       ...row,

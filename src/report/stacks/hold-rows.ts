@@ -58,14 +58,14 @@ export class HoldRows {
     this.ids.set(lock, ids);
 
     const threads = [...new Set(holds.map((hold) => hold.thread))];
-    const who = whoLabel(threads, among);
+    const who = whoLabel(threads, among, this.lookup);
     const inferred = holds.some((hold) => hold.holder.evidence === 'inferred');
     const source = labels.holderSource(holder);
     const where = source && `since ${labels.framePlace({ pc: '0x0', ...source })}`;
     const notes = [
       holder.mode === 'shared' && 'to read',
       inferred && 'inferred',
-      frame === undefined && 'frame unknown',
+      where && frame === undefined && 'frame unknown',
     ];
     const description = [
       `${labels.fullLockName(lock)}: ${labels.kindLabel(lock)}, ${labels.lockSummary(lock, this.lookup)}`,
@@ -83,7 +83,7 @@ export class HoldRows {
       verb: threads.length > 1 ? 'hold' : 'holds',
       name: labels.lockLabel(lock),
       detail: notes.filter(Boolean).join(', '),
-      aside: where ?? undefined,
+      aside: where ?? (frame === undefined ? 'frame unknown' : undefined),
       description: description.filter((line) => typeof line === 'string'),
       inferred,
       target: {

@@ -29,7 +29,6 @@ ${DEPTHS.join('\n')}
 .stacks .row .who { font-weight: 600; }
 .stacks .frame .aside { color: var(--link); }
 .stacks .library .name { color: var(--faint); font-style: italic; }
-.stacks :is(.hold, .wait) .detail { flex: 0 3 auto; }
 
 .stacks .heading { background: var(--thread); }
 .stacks :is(.heading, .thread, .activity) .name { font-family: inherit; }
@@ -66,6 +65,8 @@ ${DEPTHS.join('\n')}
 .stacks .arrow.crowded:not(.lit, :hover) .line { display: none; }
 
 .stacks .row:is([role='link'], [role='button']) { cursor: pointer; }
-.stacks .row[role]:hover, .stacks .row.lit { box-shadow: inset 0 0 0 ${ROW_HEIGHT}px color-mix(in srgb, var(--focus) 16%, transparent); }
+.stacks .row[role]:hover { background-image: linear-gradient(color-mix(in srgb, var(--ink) 7%, transparent) 0 0); }
+.stacks .row.lit { box-shadow: inset -5px 0 var(--focus); }
+.stacks .row[aria-current] { box-shadow: inset 5px 0 var(--focus); }
 .stacks .row:focus { outline: 1px solid var(--focus); outline-offset: -3px; }
 `;

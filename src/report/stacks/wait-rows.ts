@@ -1,14 +1,23 @@
 // Puts into words what the threads at the top of a stack wait for, or what else they do.
 import { groupBy } from '../../model/group-by';
 import * as labels from '../../model/labels';
+import { roleOf } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import type { WaitEdge } from '../../model/wait-edge';
 import { targetOf } from '../graph/graph';
-import { activityOf } from '../graph/activity';
-import { edgeVerb, hasUnknownHolder, holderOf, lockOf, resourceId, resourceName } from '../graph/resources';
+import {
+  activityLabel,
+  edgeVerb,
+  hasUnknownHolder,
+  holderOf,
+  isBroken,
+  lockOf,
+  resourceId,
+  resourceName,
+} from '../graph/resources';
 import type { Role } from '../graph/roles';
 import { foldedAfter, type Row } from './stacks';
-import { whoLabel } from './who';
+import { briefLabel, whoLabel } from './who';
 
 const MAX_WAITS = 6;
 
@@ -41,7 +50,7 @@ export class WaitRows {
 
   private keyOf(thread: Thread): string | null {
     const edge = this.lookup.edge(thread.tid);
-    if (!edge) return activityOf(thread, this.roleOf(thread), this.lookup);
+    if (!edge) return activityLabel(thread, this.lookup);
     return `${edgeVerb(edge, this.lookup)} ${resourceId(edge.resource)} ${edge.timed}`;
   }
 
@@ -50,7 +59,7 @@ export class WaitRows {
     const row = {
       id: `wait-${first.tid}`,
       role: this.roleOf(first),
-      who: whoLabel(threads, among),
+      who: whoLabel(threads, among, this.lookup),
       target: targetOf(first),
     };
     const names = labels.someOf(threads, 12, labels.threadLabel);
@@ -64,8 +73,11 @@ export class WaitRows {
       ...row,
       kind: 'wait',
       verb: threads.length > 1 ? verb.replace(/^(\w+)s\b/, '$1') : verb,
-      name: resourceName(edge.resource, this.lookup),
-      detail: [edge.timed && 'timed', this.obstacle(edge)].filter(Boolean).join(', '),
+      // A future is known by the line that waits for it, and its address says nothing.
+      name: roleOf(lock) === 'future' ? undefined : resourceName(edge.resource, this.lookup),
+      detail: [first.state === 'stopped' && 'stopped', this.obstacle(edge), edge.timed && 'with a timeout']
+        .filter(Boolean)
+        .join(', '),
       description: [names, summary, lock?.name && labels.escapeControls(lock.name)].filter(
         (line): line is string => !!line,
       ),
@@ -76,10 +88,12 @@ export class WaitRows {
   private obstacle(edge: WaitEdge): string | false {
     const { resource, blockers, missing = [], waiter } = edge;
     if (resource.kind === 'thread') return missing.length > 0 && 'which is gone';
-    const unknown = hasUnknownHolder(edge);
+    const lock = lockOf(resource, this.lookup);
+    if (lock && isBroken(lock)) return labels.stateSummary(lock, this.lookup);
+    const unknown = hasUnknownHolder(edge, this.lookup);
     if (blockers.length === 0) return missing.length > 0 ? 'its holder is gone' : unknown && 'holder unknown';
     const [only = waiter] = blockers;
-    const one = only === waiter ? 'itself' : labels.tidLabel(only, this.lookup);
+    const one = only === waiter ? 'itself' : briefLabel(only, this.lookup);
     const who = blockers.length === 1 ? one : `${edge.needs === 'any' ? 'any of ' : ''}${blockers.length} threads`;
     const isHeld = resource.kind === 'file-lock' || holderOf(edge, only, this.lookup);
     const doubt = edge.evidence === 'inferred' ? 'probably ' : '';

@@ -49,7 +49,7 @@ describe('the HTML page in Chromium', () => {
 
   it('qualifies a clear verdict when locks do not record their holders', async () => {
     await open(everyWait());
-    assert.match(await page.innerText('p.suspicion'), /^3 threads wait .* a deadlock cannot be ruled out\.$/);
+    assert.match(await page.innerText('h1.stall'), /^Deadlock not ruled out: /);
   });
 
   it('marks a cycle by weight and a second outline, as well as by colour', async () => {
@@ -141,7 +141,7 @@ describe('the HTML page in Chromium', () => {
     const { recording, ...rest } = recordedRun();
     const gaps = [{ code: 'table-full', message: 'The table of locks filled up.' }];
     await open({ ...rest, inversions: [], recording: { ...recording!, status: 'incomplete', gaps } });
-    assert.equal(await page.getAttribute('h1', 'class'), 'suspicion');
+    assert.equal(await page.getAttribute('h1', 'class'), 'stall');
     assert.equal(await page.innerText('h2 ~ p.suspicion'), gaps[0].message);
   });
 
