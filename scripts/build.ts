@@ -2,7 +2,9 @@
 import { context, type BuildOptions } from 'esbuild';
 import { existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { PRELUDE } from '../src/cli/prelude';
 import { AGENT_FILE } from '../src/sources/protocol';
+import { buildRecorders } from './build-recorder';
 
 /** The Python inside gdb shares their JSON tables. */
 const DATA_FOLDERS = ['src/abi', 'src/model'];
@@ -11,7 +13,7 @@ const watching = process.argv.includes('--watch');
 const forNode: BuildOptions = { platform: 'node', target: 'node20', external: ['vscode', '*.node'] };
 
 const BUNDLES: Record<string, BuildOptions & { entryPoints: [string] }> = {
-  cli: { ...forNode, entryPoints: ['src/cli/main.ts'], banner: { js: '#!/usr/bin/env node' } },
+  cli: { ...forNode, entryPoints: ['src/cli/main.ts'], banner: { js: PRELUDE }, loader: { '.py': 'text' } },
   extension: { ...forNode, entryPoints: ['src/extension/main.ts'] },
   adapter: { ...forNode, entryPoints: ['src/adapter/main.ts'] },
   graph: { platform: 'browser', target: 'es2022', entryPoints: ['src/webview/main.ts'] },
@@ -60,6 +62,7 @@ async function main(): Promise<void> {
   for (const folder of ['dist', 'out/meta']) mkdirSync(folder, { recursive: true });
   bundlePython();
   if (watching) for (const folder of ['src/gdb', ...DATA_FOLDERS]) watch(folder, { recursive: true }, bundlePython);
+  buildRecorders();
   const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
   await Promise.all(present.map(([name, options]) => bundle(name, options)));
 }

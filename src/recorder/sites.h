@@ -1,0 +1,37 @@
+// Which call stack takes a lock. Unwinding it anew would cost several times what the lock does.
+#pragma once
+#include "state.h"
+
+// The registers of the function that called a wrapper.
+struct caller {
+  uintptr_t pc, sp, fp;
+};
+
+#if defined(__x86_64__)
+#define CALLER_SP ((uintptr_t)__builtin_frame_address(0) + 16)
+#elif defined(__clang__)
+#error "Build the recorder for aarch64 with gcc: there, clang's __builtin_dwarf_cfa is not the caller's stack pointer."
+#else
+#define CALLER_SP ((uintptr_t)__builtin_dwarf_cfa())
+#endif
+#define CALLER ((struct caller){(uintptr_t)__builtin_return_address(0), CALLER_SP, *(uintptr_t *)__builtin_frame_address(0)})
+
+uint32_t unwind_site(struct thread *self, struct replay *set, uintptr_t pc, uintptr_t sp, uintptr_t fp);
+record_id site_record(uint32_t number);
+// The site, with counts that are this process's own.
+struct site *site_counts(uint32_t number);
+
+// Checks in the order in which the words were found, so that none is read that an unwinding would not read now.
+INLINE bool still_holds(const struct replay *replay, struct caller caller) {
+  if (replay->pc != caller.pc || replay->sp != caller.sp || (replay->fp && replay->fp != caller.fp)) return false;
+  for (uint32_t at = 0; at < replay->check_count; at++)
+    if (*replay->checks[at].place != replay->checks[at].value) return false;
+  return true;
+}
+
+INLINE uint32_t site_of(struct thread *self, struct caller caller) {
+  struct replay *set = self->replays[(uint32_t)(caller.pc ^ caller.sp) * 0x9e3779b1U / (UINT32_MAX / REPLAY_SETS + 1)];
+  for (int way = 0; way < REPLAY_WAYS; way++)
+    if (still_holds(&set[way], caller)) return set[way].site;
+  return unwind_site(self, set, caller.pc, caller.sp, caller.fp);
+}
