@@ -30,7 +30,7 @@ def _symbol_at(address: int) -> tuple[str | None, int]:
 
 
 def _without_parameters(function: str | None) -> str | None:
-    if not function or not re.search(r"\)( const)?$", function):
+    if not function or function.endswith("operator()") or not re.search(r"\)( const)?$", function):
         return function
     depth = 0
     for at in range(function.rindex(")"), 0, -1):
@@ -38,6 +38,10 @@ def _without_parameters(function: str | None) -> str | None:
         if depth == 0:
             return function[:at]
     return function
+
+
+def _name_of(function: gdb.Symbol) -> str | None:
+    return _without_parameters(text_from(lambda: function.print_name))
 
 
 def _compiled_function(address: int) -> str:
@@ -56,7 +60,7 @@ def _frames_at(pc: int) -> list[dict[str, Any]]:
         if function and frames and _compiled_function(block.start) != _compiled_function(pc):
             break
         if function:
-            frames.append(_frame(_without_parameters(text_from(lambda: function.print_name)), symtab, line))
+            frames.append(_frame(_name_of(function), symtab, line))
             symtab, line = function.symtab, function.line
         block = block.superblock
     return frames or [_frame(_without_parameters(_symbol_at(pc)[0]), symtab, line)]
