@@ -40,7 +40,7 @@ const LIBRARY_DATA = /^(std::|_ZZ?NSt)/;
 export function readLocksAndWaits(process: Process): LocksAndWaits {
   const ids = new ThreadIds(process);
   const waits = identifyWaits(process, ids);
-  resolveRefusedWaits(process, ids, waits.byThread);
+  resolveRefusedWaits(process, ids, waits);
   const matches = [...new Set(waits.byThread.values())].flatMap(({ match }) => (match.kind === 'join' ? [] : match));
   const condLayout = condLayouts(process, matches);
   const locks = new Map<Address, Lock>();

@@ -104,7 +104,7 @@ export const HANGS: Hang[] = [
     waits: { main: ['rwlock-write', 'table'] },
     locks: { table: { state: 'read-locked', readers: 1, owner: null } },
     findings: [['all-blocked', 'main']],
-    says: [/does not record who: it could be "upgrade" \(\d+\).*read lock upgraded/],
+    says: [/does not record who: it could be main \(\d+\).*read lock upgraded/],
   },
   {
     title: 'suspects a read lock taken again behind a waiting writer',
@@ -146,6 +146,13 @@ export const HANGS: Hang[] = [
     ],
     behind: ['reporter'],
     says: [/waits for stderr.*stdio call locks its stream/, /loader lock/],
+  },
+  {
+    title: 'follows a wait through a stream from fopen that is held once',
+    program: 'stream_cycle.c',
+    needs: 'function names',
+    waits: { printer: ['mutex', 'state'] },
+    findings: [['deadlock', 'changer', 'printer']],
   },
   {
     title: "finds a stream's lock that a thread took with it when it ended",
@@ -228,8 +235,8 @@ export function assertExplains(named: NamedDump, hang: Hang, { typed }: { typed:
   const behind = named.dump.findings.flatMap((finding) => finding.behind ?? []).map(named.threadName);
   assert.deepEqual(behind, hang.behind ?? []);
   for (const locks of [hang.locks, typed && hang.idleLocks]) if (locks) assert.deepEqual(named.locksLike(locks), locks);
-  for (const words of hang.says ?? [])
-    assert.match(named.dump.findings.map(({ message }) => message).join('\n'), words);
+  const said = [...named.dump.findings, ...(named.dump.stalls ?? [])].map(({ message }) => message).join('\n');
+  for (const words of hang.says ?? []) assert.match(said, words);
   if (!typed || !hang.sites) return;
   const siteOf = (name: string) => named.thread(name).frames[named.thread(name).site!].function!.replace(/\(.*/, '');
   assert.deepEqual(

@@ -71,7 +71,9 @@ function glibc217(name: string, { stripped }: { stripped: boolean }): Toolchain 
     const root = fromConda([SYSROOT_2_17], `${CONDA_TRIPLET}/sysroot`);
     runtime ??= stripped ? strippedCopy(`${root}/lib64`) : `${root}/lib64`;
     const search = [`--sysroot=${root}`, `-B${root}/usr/lib64`, `-L${root}/usr/lib64`, `-L${root}/lib64`];
-    return { command: 'gcc', flags: [...search, '-static-libgcc', runWith(runtime)] };
+    // Cancellation loads libgcc_s, and the host's needs a newer glibc.
+    const libgcc = `-Wl,-rpath=${debianLibc('bullseye')}/lib/x86_64-linux-gnu`;
+    return { command: 'gcc', flags: [...search, '-static-libgcc', runWith(runtime), libgcc] };
   };
   return { ...native(name, 'glibc', compiler), conda: [SYSROOT_2_17], oldCxx: true };
 }

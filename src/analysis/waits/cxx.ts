@@ -14,7 +14,7 @@ const CALLS: [CxxCall, RegExp][] = [
   ['static', /^__cxa_guard_acquire/],
   ['once', /^std::__\w+::__call_once(\(|$)/],
   ['future', /__atomic_futex_unsigned|__assoc_(sub_)?state/],
-  ['latch', /^std::(__\w+::)?latch::/],
+  ['latch', /std::(__\w+::)?latch::/],
   ['atomic', /__(libcpp|cxx)_atomic_wait|__atomic_(wait|monitor_global)|__platform_wait|__wait_(until_)?impl/],
 ];
 const STANDARD_NAME = /^((\w+ )?std::|_ZNK?St|_ZSt|__)/;

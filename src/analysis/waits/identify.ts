@@ -1,4 +1,5 @@
 import { distance, plus, type Address } from '../../model/address';
+import type { CapturedThread } from '../../model/capture';
 import { callSiteOf, type CallSite } from '../call-site';
 import { behindSharedCond, cxxCallOf, withCxxRole } from './cxx';
 import { asGilWait } from './gil';
@@ -12,6 +13,7 @@ import { matchGlibcRwlock } from './glibc-rwlock';
 import { matchMuslBarrier, matchMuslCond, matchMuslMutex, matchMuslRwlock, matchMuslStream } from './musl';
 import { mayBe, pointersNear, type FoundWait, type Match, type Matcher, type FutexWaiter } from './futex-waiter';
 import { spinlockOf } from './spinning';
+import { syscallOf } from './syscall';
 
 /** Those with the strongest evidence come first. */
 const MATCHERS: Record<string, Matcher[] | undefined> = {
@@ -51,6 +53,8 @@ export interface Waits {
   byThread: Map<number, FoundWait>;
   /** Threads that sleep in futex on an address that could not be recovered. */
   lost: number[];
+  /** Threads that sleep inside `pthread_mutex_lock`, but on no futex. */
+  paused: Set<number>;
 }
 
 export function identifyWaits(process: Process, ids: ThreadIds): Waits {
@@ -59,7 +63,7 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
     cxxCall: cxxCallOf(frames),
   }));
   const known = new Map<string, FoundWait | undefined>();
-  const waits: Waits = { byThread: new Map(), lost: [] };
+  const waits: Waits = { byThread: new Map(), lost: [], paused: new Set() };
   for (const thread of process.capture.threads) {
     const site = sites[thread.stack];
     const call = futexCallOf(process, thread);
@@ -67,6 +71,7 @@ export function identifyWaits(process: Process, ids: ThreadIds): Waits {
     let wait: FoundWait | undefined;
     if (!call) {
       wait = spinlockOf(process, thread, site) ?? betweenRetries({ process, ids, thread }, site);
+      if (site.callKind === 'mutex' && sleepsOutsideFutex(process, thread)) waits.paused.add(thread.tid);
     } else if (!call.address) {
       wait = call.command === 'futex2' ? undefined : recover({ process, ids, thread }, site, call);
       if (!wait && call.certain) waits.lost.push(thread.tid);
@@ -89,7 +94,8 @@ function identify(waiter: FutexWaiter): FoundWait | undefined {
 
   const match = isLibcWait(waiter) ? firstMatch(waiter) : undefined;
   if (!match && !waiter.certain && !unchanged) return undefined;
-  const settled = !!process.platform.cpu && (thread.syscall !== undefined || unchanged || command === 'lock-pi');
+  const sleepsOn = unchanged || command === 'lock-pi' || (match?.kind === 'libc' && !!match.ownerEnded);
+  const settled = !!process.platform.cpu && (thread.syscall !== undefined || sleepsOn);
   const parked = !match && isParked(waiter);
   const wait: FoundWait = {
     match: match ?? { kind: 'futex', lock: address },
@@ -106,6 +112,12 @@ function betweenRetries(context: Context, site: CallSite): FoundWait | undefined
   const call = expiredFutexCallOf(context.process, context.thread);
   const wait = call?.address ? identify({ ...context, ...site, ...call, address: call.address }) : undefined;
   return wait?.retried ? wait : undefined;
+}
+
+function sleepsOutsideFutex(process: Process, thread: CapturedThread): boolean {
+  const call = syscallOf(process, thread);
+  const futex = process.platform.cpu?.syscall.futex;
+  return !!futex && call?.number !== undefined && call.result === undefined && !futex.includes(call.number);
 }
 
 function isParked(waiter: FutexWaiter): boolean {

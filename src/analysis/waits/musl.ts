@@ -1,5 +1,6 @@
 import { CONTENDED, decodeMutex, FUTEX_TID_MASK, FUTEX_WAITERS } from '../../abi/mutex';
 import { decodeRwlock, MUSL_WRITE_LOCKED } from '../../abi/rwlock';
+import { MAX_TID } from '../../abi/struct';
 import { distance, plus, type Address } from '../../model/address';
 import type { DeclaredKind } from '../../model/lock';
 import { futexCallOf } from './futex-call';
@@ -116,8 +117,12 @@ function pointersOfLaterArrivals({ process }: FutexWaiter, record: Address): Add
   return later ? pointersNear({ process, thread: later }).flat() : [];
 }
 
+/** As in musl 1.2.3's src/stdio/__lockfile.c. A thread that ends leaves only the mark in its streams (ftrylockfile.c). */
 export function matchMuslStream(waiter: FutexWaiter): Match | undefined {
-  const { value, shared, address, ids } = waiter;
-  const marked = value >>> 30 === 1 && !shared && ids.byRecordedId(value - MUSL_STREAM_WAITERS) !== undefined;
-  return marked && mayBe(waiter, 'stdio') ? { kind: 'libc', lock: address, role: 'FILE' } : undefined;
+  const { process, value, shared, address, ids, maker, callKind } = waiter;
+  if (value >>> 30 !== 1 || shared || !mayBe(waiter, 'stdio')) return undefined;
+  const id = value - MUSL_STREAM_WAITERS;
+  if (ids.byRecordedId(id) === undefined && (id > MAX_TID || (maker !== 'libc' && !callKind))) return undefined;
+  const ownerEnded = process.uint32(address) === MUSL_STREAM_WAITERS;
+  return { kind: 'libc', lock: address, role: 'FILE', ...(ownerEnded && { ownerEnded }) };
 }

@@ -3,7 +3,8 @@ import type { Address } from '../../model/address';
 import type { CapturedThread } from '../../model/capture';
 import type { Process } from '../process';
 import type { ThreadIds } from '../thread-ids';
-import { pointersNear, type FoundWait } from './futex-waiter';
+import { pointersNear } from './futex-waiter';
+import type { Waits } from './identify';
 
 interface InheritingMutex {
   lock: Address;
@@ -13,11 +14,12 @@ interface InheritingMutex {
 }
 
 /**
- * The kernel refuses a priority-inheritance wait that could never end, and libc then parks the thread on a dummy futex.
- * This gives such a thread its mutex back: the only one that the kernel would have refused it.
+ * The kernel refuses a priority-inheritance wait that could never end, and libc then parks the thread: on a dummy futex
+ * in glibc 2.36's nptl/pthread_mutex_lock.c and musl 1.2.3's src/thread/pthread_mutex_timedlock.c, and in `pause` in
+ * glibc 2.17's. This gives such a thread its mutex back: the only one that the kernel would have refused it.
  */
-export function resolveRefusedWaits(process: Process, ids: ThreadIds, waits: Map<number, FoundWait>): void {
-  const parked = process.capture.threads.filter(({ tid }) => waits.get(tid)?.parked);
+export function resolveRefusedWaits(process: Process, ids: ThreadIds, { byThread: waits, paused }: Waits): void {
+  const parked = process.capture.threads.filter(({ tid }) => waits.get(tid)?.parked || paused.has(tid));
   if (parked.length === 0) return;
   const wanted = new Map<number, Address>();
   for (const [tid, { match }] of waits) if (match.kind === 'mutex') wanted.set(tid, match.lock);
@@ -47,8 +49,9 @@ export function resolveRefusedWaits(process: Process, ids: ThreadIds, waits: Map
   };
 
   for (const thread of parked) {
-    const [lock, wait] = [mutexOf(thread), waits.get(thread.tid)];
-    if (lock && wait) waits.set(thread.tid, { ...wait, match: { kind: 'mutex', lock } });
+    const lock = mutexOf(thread);
+    const wait = waits.get(thread.tid) ?? { timed: false, shared: false, settled: true };
+    if (lock) waits.set(thread.tid, { ...wait, match: { kind: 'mutex', lock } });
   }
 }
 

@@ -15,10 +15,13 @@ int main(void) {
   pthread_mutex_lock(&scribbled);
   asleep(start_named("on scribbled", take, &scribbled));
   strcpy((char *)&scribbled + 4, "a name that is too long");
+/* Elsewhere, pthread_cond_destroy does not wait, and nothing leads from a waiter to a condvar that was wiped. */
+#if __GLIBC_MINOR__ >= 25
   asleep(start_named("on destroyed", await, &destroyed));
   asleep(start_named("destroyer", destroy, &destroyed));
   asleep(start_named("on wiped", await, &wiped));
   pthread_cond_init(&wiped, NULL);
+#endif
   SHOW(scribbled), SHOW(destroyed), SHOW(wiped), SHOW(guard);
   report_ready();
   rest();

@@ -5,9 +5,11 @@
 
 static mtx_t inventory, guard;
 static cnd_t restocked;
+static struct test_thread counting;
 
 static int count(void *unused) {
   SAY("tid %d counter\n", own_tid());
+  counting.tid = own_tid();
   mtx_lock(&inventory);
   rest();
 }
@@ -21,7 +23,8 @@ int main(void) {
   asleep(start_named("waiter", await, NULL));
   mtx_lock(&inventory);
   thrd_create(&counter, count, NULL);
-  while (*(volatile int *)&inventory != 2) usleep(1000);
+  while (!counting.tid) usleep(1000);
+  asleep(&counting);
   SHOW(inventory), SHOW(guard), SHOW(restocked);
   report_ready();
   return thrd_join(counter, NULL);

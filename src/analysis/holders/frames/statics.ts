@@ -1,7 +1,8 @@
+import type { Address } from '../../../model/address';
 import type { CapturedFrame } from '../../../model/capture';
 import type { Lock } from '../../../model/lock';
 import type { Process } from '../../process';
-import type { ThreadIds } from '../../thread-ids';
+import type { LocksAndWaits } from '../../read-state';
 import { initialiserIdIn } from '../../waits/cxx';
 import type { Claim, HolderSource } from '../source';
 import { soleHolder, threadsWithFrame, type Suspect } from './sole-holder';
@@ -9,16 +10,14 @@ import { soleHolder, threadsWithFrame, type Suspect } from './sole-holder';
 const ACQUIRE = /^__cxa_guard_acquire/;
 
 /** Who is initialising each function static that is waited for. */
-export const staticInitialisers: HolderSource = (process, { ids, locks }) =>
-  [...locks.values()]
+export const staticInitialisers: HolderSource = (process, read) =>
+  [...read.locks.values()]
     .filter((lock) => lock.kind === 'futex' && lock.role === 'static' && lock.state === 'locked')
-    .flatMap((lock) => initialiserOf(process, ids, lock));
+    .flatMap((lock) => initialiserOf(process, read, lock));
 
-function initialiserOf(process: Process, ids: ThreadIds, lock: Lock): Claim[] {
+function initialiserOf(process: Process, { ids, waits }: LocksAndWaits, lock: Lock): Claim[] {
   const { address } = lock;
-  const byCode = threadsWithFrame(process, (frames) =>
-    frames.findIndex((frame) => frame.initialises?.includes(address)),
-  );
+  const byCode = inInitialiser(process, waits, address);
   const suspects = byCode.length > 0 ? byCode : onLineOfDeclaration(process, lock);
   const recorded = initialiserIdIn(process, address);
   if (recorded === undefined) return soleHolder(address, suspects, "its frame inside the static's initialiser");
@@ -29,7 +28,22 @@ function initialiserOf(process: Process, ids: ThreadIds, lock: Lock): Claim[] {
 }
 
 function asksForGuard(frames: CapturedFrame[], index: number): boolean {
+  // Inlined frames share their pc with the function that holds them.
+  const pc = frames[index]?.pc;
+  while (index > 0 && frames[index - 1]?.pc === pc) index--;
   return ACQUIRE.test(frames[index]?.callee ?? '') || ACQUIRE.test(frames[index - 1]?.function ?? '');
+}
+
+/** The code after a request for the guard releases it too, so such a frame counts only if it asks for another guard. */
+function inInitialiser(process: Process, waits: LocksAndWaits['waits'], guard: Address): Suspect[] {
+  return process.capture.threads.flatMap((thread) => {
+    const [frames, match] = [process.frames(thread), waits.byThread.get(thread.tid)?.match];
+    const wantsAnother = match?.kind === 'futex' && match.lock !== guard;
+    const frame = frames.findIndex(
+      ({ initialises }, index) => initialises?.includes(guard) && (wantsAnother || !asksForGuard(frames, index)),
+    );
+    return frame < 0 ? [] : { tid: thread.tid, frame };
+  });
 }
 
 /** No thread gets past an unfinished static, so one that calls something else from its line is initialising it. */
