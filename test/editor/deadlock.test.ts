@@ -46,7 +46,7 @@ describe('the bank example, debugged with the packaged extension', () => {
         assert.match(rows, /^holder "pay 0 to 1" .*\nwaiter "pay 1 to 0" .*\nkind \| mutex\ntype \| normal$/m);
       });
       await bench.screenshots('lock-details');
-      await screen.locks.expand('accounts[0].lock');
+      await screen.locks.expand('accounts[0].lock', false);
     } finally {
       await bench.command('workbench.action.toggleMaximizedPanel');
     }

@@ -73,8 +73,13 @@ export class View {
     });
   }
 
-  async expand(start: string): Promise<void> {
-    await this.row(start).locator('.monaco-tl-twistie').click();
+  expand(start: string, open = true): Promise<void> {
+    const row = this.row(start);
+    const isDone = async () => (await row.getAttribute('aria-expanded')) === String(open);
+    return eventually(async () => {
+      if (!(await isDone())) await row.locator('.monaco-tl-twistie').click();
+      await until(`${start} to open or close`, isDone, PATIENCE / 4);
+    });
   }
 
   /** Clicks a button of the title bar, which shows only under the mouse. */

@@ -55,6 +55,7 @@ export function stuckHolder(): Snapshot {
     locks: [lock.address],
     title,
     message: title,
+    notes: [],
   };
   return { ...sketch.snapshot(), stalls: [stall] };
 }
@@ -65,7 +66,14 @@ export function unknownReader(): Snapshot {
   const lock = sketch.lock('cache', { kind: 'rwlock', state: 'read-locked', owner: null, readers: 1 });
   const { tid } = sketch.thread('writer', [frameAt('store', 15)], waitFor(lock, 'rwlock-write'));
   const title = '"writer" (4100) waits for cache, whose readers are unknown';
-  const stall = { kind: 'unknown-holder' as const, threads: [tid], locks: [lock.address], title, message: title };
+  const stall = {
+    kind: 'unknown-holder' as const,
+    threads: [tid],
+    locks: [lock.address],
+    title,
+    message: title,
+    notes: [],
+  };
   return { ...sketch.snapshot(), stalls: [stall] };
 }
 
