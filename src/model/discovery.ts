@@ -10,8 +10,8 @@ export interface Discovery {
   symbols: SymbolAt[];
   /** The guard objects among the threads' locals, each thread's outermost first. */
   guards?: GuardObject[];
-  /** Time ran out before every thread's guards were read. */
-  guardsIncomplete?: boolean;
+  /** The threads, by `debuggerId`, that are in the loop of a library's spinning lock, with that lock's row. */
+  spinning?: { thread: number; lock: Address; library: string }[];
   warnings: (Warning | string)[];
 }
 
@@ -50,9 +50,8 @@ export interface GuardObject {
   /** Absent when the guard's class does not tell. */
   mode?: Holder['mode'];
   /**
-   * `holds`: it is built, and says that it owns the lock. `acquiring`: the thread is inside its constructor.
-   * `unsure`: it may not be built yet, or be destroyed already, or its flag is optimised away.
-   * `releases`: it unlocks for the length of its scope.
+   * `holds`: it is built, and says that it owns the lock. `unsure`: it may not be built yet, or have let go already, or
+   * its flag is optimised away. `releases`: it unlocks for the length of its scope.
    */
-  state: 'holds' | 'acquiring' | 'unsure' | 'releases';
+  state: 'holds' | 'unsure' | 'releases';
 }

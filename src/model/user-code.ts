@@ -3,18 +3,20 @@ import type { Frame } from './frame';
 import modules from './modules.json';
 
 const LIBC_MODULE = new RegExp(modules.libc);
-const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|c\+\+|c\+\+abi|gcc_s|dl|rt|m|[atl]san)[-.]|\[vdso\]|linux-(vdso|gate))/;
-const SYSTEM_SOURCE =
-  /^\/usr\/(lib\/gcc|lib\/llvm[^/]*|include|[^/]+\/include)\/|\/include\/c\+\+\/|\/(sysdeps|nptl)\//;
-const RUNTIME_FUNCTION = /^(__|_IO_|_dl_|_L_|(\w+ )?(std|__gnu_cxx)::|pthread_|sem_|mtx_|cnd_|thrd_)/;
+const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|gcc_s|dl|rt|m|[atl]san)[-.]|\[vdso\]|linux-(vdso|gate))/;
+const LOCK_LIBRARY = new RegExp(modules.lockLibrary);
+const SYSTEM_SOURCE = new RegExp(`${modules.librarySource}|/(sysdeps|nptl)/`);
+const RUNTIME_FUNCTION =
+  /^(__|_IO_|_dl_|_L_|(\w+ |<)?(std|__gnu_cxx|absl|boost|tbb|core::ops|alloc::boxed)::|AbslInternal|pthread_|sem_|mtx_|cnd_|thrd_)/;
 
 export function isLibcModule(frame: Frame): boolean {
   return LIBC_MODULE.test(frame.module ?? '');
 }
 
-/** libc, libstdc++, the loader or a system header, as opposed to the program and its other libraries. */
+/** libc, a language's own library, a library of locks, the loader or a system header, as opposed to the user's code. */
 export function isRuntime(frame: Frame): boolean {
-  if (frame.signal || isLibcModule(frame) || RUNTIME_MODULE.test(frame.module ?? '')) return true;
+  if (frame.signal || [LIBC_MODULE, RUNTIME_MODULE, LOCK_LIBRARY].some((name) => name.test(frame.module ?? '')))
+    return true;
   if (frame.file && [frame.file, frame.path].some((file) => SYSTEM_SOURCE.test(file ?? ''))) return true;
   return RUNTIME_FUNCTION.test(frame.function ?? '') && !frame.file;
 }

@@ -1,9 +1,15 @@
 """Recognises the C and C++ types that are locks, or that the printers show."""
 from __future__ import annotations
 
-from typing import Iterator, NamedTuple
+import json
+import re
+from typing import Any, Iterator, NamedTuple
 
 import gdb
+
+from . import DATA_FILES
+
+LIBRARIES: dict[str, Any] = json.loads(DATA_FILES["libraries"])
 
 LOCKS = {
     "pthread_mutex_t": "mutex",
@@ -84,6 +90,13 @@ def _is_libcs(type_: gdb.Type) -> bool:
     return type_.name in ("pthread_once_t", "pthread_spinlock_t")
 
 
+def _wrapped_kind(name: str) -> str | None:
+    """For libc++'s and Boost's classes that are a pthread object. clang may leave their members out."""
+    if not name.startswith(("std::__", "boost::")) or name[-1] == ">":
+        return None
+    return next((row["kind"] for row in LIBRARIES["wrappers"] if re.search(row["type"], name)), None)
+
+
 def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
     """The kind of lock that the type is, behind any typedefs and qualifiers."""
     while True:
@@ -93,7 +106,7 @@ def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
         if name in WRAPPERS:
             return next(filter(None, (lock_kind(inner, kinds) for inner in types_at_start(type_))), None)
         if type_.code != gdb.TYPE_CODE_TYPEDEF:
-            return None
+            return _wrapped_kind(name) if name and type_.code == gdb.TYPE_CODE_STRUCT else None
         type_ = type_.target()
 
 

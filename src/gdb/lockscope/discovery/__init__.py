@@ -6,17 +6,20 @@ from typing import Any
 
 import gdb
 
+from ..guards.places import Guard
+from ..guards.threads import GuardReader
 from ..modules import file_name
 from .budget import Budget
-from .evidence import CERTAIN, Evidence
-from .found import GLOBAL, Found
+from .evidence import CERTAIN, LIKELY, Evidence
+from .found import GLOBAL, OBSCURE, Found, Route
 from .heap import Heap
+from .places import trusted_frames
 from .program_cache import ProgramCache, program_cache_within
 from .runtime import path_of
 from .statics import Variable
 from .symbol_table import display_name
 from .threads import Group, ThreadWalk
-from .walk import Route, Walk
+from .walk import Walk
 
 
 def discover(request: dict[str, Any]) -> dict[str, Any]:
@@ -25,43 +28,58 @@ def discover(request: dict[str, Any]) -> dict[str, Any]:
     known = program_cache_within(budget)
     waiters = {int(lock["address"], 16): lock["threads"] for lock in request["wanted"]}
     symbols = {address: known.symbol_at(address) for address in waiters}
-    groups = _groups(request["stacks"], known, budget)
+    heap = Heap()
+    reader = GuardReader(known.layouts, heap, budget)
+    groups = _groups(request, known, reader, budget)
     allowance = budget.allowance(0.1)
     statics = [variable for variable in known.statics.variables if known.leads_to_lock(variable, allowance)]
     thread_locals = [variable for variable in known.statics.thread_locals if known.leads_to_lock(variable, allowance)]
 
-    heap, found = Heap(), Found(list(waiters), budget)
+    found = Found(list(waiters), budget)
     walk = Walk(heap, Evidence(heap, known.sections, not known.statics.incomplete), found, budget)
     walk.start_stage(0.8)
     _visit_statics(walk, statics)
     walk.start_stage(1.0)
     awaited = {number: address for address, numbers in waiters.items() for number in numbers}
     ThreadWalk(walk, heap, found, budget, thread_locals).visit(groups, awaited)
+    for address, (lock, guard) in reader.locks.items():
+        route = Route((OBSCURE, 2), guard.declaration.get("function"), LIKELY)
+        walk.visit_lock(address, lock, guard.declaration["name"], route)
     walk.start_stage(1.0)
     walk.list_long_arrays()
 
     if known.statics.incomplete:
-        budget.warn("The program is large, so only some of its source files were searched for locks that no thread "
-                    "waits for.", "discoverySeconds")
+        budget.warn("program-too-large", "The program is large, so only some of its source files were searched for "
+                    "locks that no thread waits for.", "discoverySeconds")
     return {
         "declared": found.declared(),
         "symbols": [
             {"address": hex(address), "symbol": display_name(symbol[0]), "offset": symbol[1]}
             for address, symbol in symbols.items() if symbol
         ],
+        "guards": reader.guards,
+        "spinning": reader.spinning,
         "warnings": list(budget.warnings.values()),
     }
 
 
-def _groups(stacks: list[list[int]], known: ProgramCache, budget: Budget) -> list[Group]:
+def _groups(request: dict[str, Any], known: ProgramCache, reader: GuardReader, budget: Budget) -> list[Group]:
     """One thread of each group tells whether the others are worth a visit. The main thread's comes first."""
     by_number = {thread.global_num: thread for thread in gdb.selected_inferior().threads()}
     groups: list[Group] = []
-    for numbers in sorted(sorted(numbers) for numbers in stacks):
+    guarded: list[tuple[list[gdb.InferiorThread], list[tuple[int, Guard]]]] = []
+    for numbers in sorted(sorted(numbers) for numbers in request["stacks"]):
         threads = [by_number[number] for number in numbers if number in by_number]
         if threads and not budget.out_of_time(0.6):
             threads[0].switch()
-            groups.append(Group(threads, known.places.of_selected_thread(budget.max_frames)))
+            stack = trusted_frames(budget.max_frames, known.sections)
+            groups.append(Group(threads, known.places.in_stack(stack)))
+            guarded.append((threads, known.guard_places.in_stack(stack)))
+            reader.read_spinning(threads, stack)
+    # Should time run out, it is a crowd that is left unread.
+    for threads, guards in sorted(guarded, key=lambda group: len(group[0])):
+        if guards:
+            reader.read_group(threads, guards, set(request.get("owners", ())))
     allowance = budget.allowance(0.1)
     return [
         Group(threads, [(level, local) for level, local in variables if known.leads_to_lock(local, allowance)])

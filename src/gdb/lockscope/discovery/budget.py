@@ -4,6 +4,7 @@ from __future__ import annotations
 import time
 from typing import Any
 
+from .. import warning
 from ..interruption import give_way
 
 _RAISE = {
@@ -31,7 +32,7 @@ class Budget:
         self.max_depth: int = limits["maxDepth"]
         self.max_frames: int = limits["maxFrames"]
         self.seconds: float = limits["discoverySeconds"]
-        self.warnings: dict[str, str] = {}
+        self.warnings: dict[str, dict[str, object]] = {}
         self._start = time.monotonic()
 
     def allowance(self, share: float) -> Allowance:
@@ -39,12 +40,19 @@ class Budget:
 
     def out_of_time(self, share: float = 1.0) -> bool:
         """Whether that share of the time has passed. The caller then stops, so it is warned of."""
+        return self._has_passed(share, "discovery-timeout", "locks", "some may be missing or unnamed")
+
+    def out_of_time_for_guards(self, share: float) -> bool:
+        return self._has_passed(share, "guards-timeout", "guards", "some locks' holders may be unknown")
+
+    def _has_passed(self, share: float, code: str, sought: str, cost: str) -> bool:
         give_way()
         if time.monotonic() < self._start + self.seconds * share:
             return False
-        self.warn("The search for locks ran out of its %g s, so some may be missing or unnamed." % self.seconds,
+        self.warn(code, "The search for %s ran out of its %g s, so %s." % (sought, self.seconds, cost),
                   "discoverySeconds")
         return True
 
-    def warn(self, what: str, limit: str) -> None:
-        self.warnings[what] = "%s Raise the limit with %s or lockscope.limits.%s." % (what, _RAISE[limit], limit)
+    def warn(self, code: str, what: str, limit: str) -> None:
+        message = "%s Raise the limit with %s or lockscope.limits.%s." % (what, _RAISE[limit], limit)
+        self.warnings[code] = warning(code, message, limit=limit)

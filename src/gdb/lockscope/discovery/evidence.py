@@ -1,10 +1,11 @@
 """Judges whether memory holds what a pointer's type says. The pointer may be unset, dangling or cast."""
 from __future__ import annotations
 
+from ..decode import could_be
 from .allocations import room_at, room_of_new_array
 from .heap import Heap
 from .sections import Sections
-from .type_layouts import TypeLayout
+from .type_layouts import LockPart, TypeLayout
 
 # How far a path can be believed:
 CERTAIN = 0  # A variable holds what its type says.
@@ -17,20 +18,22 @@ class Evidence:
     def __init__(self, heap: Heap, sections: Sections, knows_all_statics: bool) -> None:
         self._heap, self._sections, self._knows_all_statics = heap, sections, knows_all_statics
 
-    def is_lock(self, address: int, kind: str, size: int, trust: int, is_wanted: bool) -> bool:
+    def is_lock(self, address: int, lock: LockPart, trust: int, is_wanted: bool) -> bool:
         # A lock that was overwritten under its waiters needs its name most.
         if trust == CERTAIN or (trust == LIKELY and is_wanted):
             return True
         if trust == DOUBTFUL and not is_wanted:
             return False
-        data = self._heap.read(address, size)
-        if len(data) < size:
+        data = self._heap.read(address, lock.size)
+        if len(data) < lock.size:
             return False
         if not any(data):
             return trust == LIKELY or is_wanted
-        from ..decode import could_be
-
-        return could_be(kind, data)
+        if lock.library:
+            # So few bytes say little, so one that may never have been set must be waited for.
+            state = lock.library.decode(address - lock.library.offset, self._heap.read)["state"]
+            return is_wanted or (trust == LIKELY and state not in ("unknown", "invalid"))
+        return could_be(lock.kind, data)
 
     def of_pointee(self, address: int, layout: TypeLayout, trust: int) -> tuple[int, int] | None:
         """The trust in the object and how many of them malloc left room for, or None if none can be there."""

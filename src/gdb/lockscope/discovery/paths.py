@@ -15,6 +15,11 @@ def element(path: str, index: object) -> str:
     return extend(path, "[%s]" % index)
 
 
+def in_rust(path: str) -> str:
+    """Rust follows references and smart pointers by itself."""
+    return path.replace("->", ".").translate({ord(letter): None for letter in "*()"}).replace(".__", ".")
+
+
 def as_written(name: str) -> str:
     """A symbol's name without what only the compiler adds to it."""
     for added in ("(anonymous namespace)::", "[abi:cxx11]"):
@@ -27,6 +32,8 @@ def function_name(signature: str) -> str:
     name = as_written(signature)
     if name.startswith("operator()") or "{lambda" in name or "<lambda" in name:
         return "a lambda"
+    if "{closure" in name:
+        return "a closure"
     depth = 0
     for index, letter in enumerate(name):
         depth += (letter == "<") - (letter == ">")

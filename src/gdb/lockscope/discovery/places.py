@@ -1,16 +1,17 @@
 """For each place in the code, the locals and arguments that may lead to locks."""
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Iterator
 
 import gdb
 
 from .evidence import CERTAIN, DOUBTFUL
-from .found import LOCAL, OBSCURE
+from .found import LOCAL, OBSCURE, Route
 from .runtime import is_users
-from .type_layouts import TypeLayout, TypeLayouts
+from .sections import Sections
+from .type_layouts import TYPE_TROUBLE, TypeLayout, TypeLayouts
 from .statics import Statics, Variable, function_of
-from .walk import Route
 
 _WITHOUT_A_PLACE = (gdb.SYMBOL_LOC_OPTIMIZED_OUT, gdb.SYMBOL_LOC_CONST, gdb.SYMBOL_LOC_CONST_BYTES)
 
@@ -39,29 +40,35 @@ def frames(limit: int) -> Iterator[gdb.Frame]:
         return
 
 
+def trusted_frames(limit: int, sections: Sections) -> list[gdb.Frame]:
+    """gdb has no unwind table for code that lies in no file, such as a JIT compiler's, and guesses at its callers."""
+    return list(takewhile(lambda frame: frame.type() == gdb.SIGTRAMP_FRAME or sections.is_code(frame.pc()),
+                          frames(limit)))
+
+
 class Places:
     def __init__(self, statics: Statics, layouts: TypeLayouts) -> None:
         self._statics, self._layouts = statics, layouts
         self._known: dict[tuple[int, int, bool], list[Local]] = {}
 
-    def of_selected_thread(self, limit: int) -> list[tuple[int, Local]]:
+    def in_stack(self, stack: list[gdb.Frame]) -> list[tuple[int, Local]]:
         """With the level of each one's frame."""
         variables: list[tuple[int, Local]] = []
         inlined_below = 0
-        for level, frame in enumerate(frames(limit)):
+        for level, frame in enumerate(stack):
             # A caller's pc is a return address, and stands for the instruction before it.
             key = (frame.pc(), inlined_below, level > inlined_below)
             if key not in self._known:
-                self._known[key] = self._locals_of(frame)
+                try:
+                    self._known[key] = self._locals_of(frame)
+                except TYPE_TROUBLE:
+                    self._known[key] = []
             variables += [(level, local) for local in self._known[key]]
             inlined_below = inlined_below + 1 if frame.type() == gdb.INLINE_FRAME else 0
         return variables
 
     def _locals_of(self, frame: gdb.Frame) -> list[Local]:
-        try:
-            block: gdb.Block | None = frame.block()
-        except RuntimeError:
-            return []
+        block: gdb.Block | None = frame.block()
         function, place = function_of(block), frame.find_sal()
         # An inlined function's own file is the one that calls it, so the line's file says whose code it is.
         if function is None or not is_users(place.symtab or function.symtab):

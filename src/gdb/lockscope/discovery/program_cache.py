@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import gdb
 
+from ..guards.places import GuardPlaces
 from ..lifetime import per_program
 from .budget import Allowance, Budget
 from .files import look_up, read_program
@@ -19,9 +20,10 @@ class ProgramCache:
     def __init__(self, budget: Budget) -> None:
         self.seconds = budget.seconds
         self.sections = Sections()
-        self._layouts = TypeLayouts(standard_layout)
-        self.statics = Statics(self._layouts)
-        self.places = Places(self.statics, self._layouts)
+        self.layouts = TypeLayouts(standard_layout)
+        self.statics = Statics(self.layouts)
+        self.places = Places(self.statics, self.layouts)
+        self.guard_places = GuardPlaces(self.layouts)
         self._symbols: dict[int, tuple[str, int] | None] = {}
         self._looked_up: set[str] = set()
         read_program(self.statics, self.sections, budget)
@@ -41,7 +43,7 @@ class ProgramCache:
         return self._symbols[address]
 
     def leads_to_lock(self, variable: Variable, allowance: Allowance) -> bool:
-        if not self._layouts.settle(variable.layout, allowance):
+        if not self.layouts.settle(variable.layout, allowance):
             self.statics.incomplete = True
         return bool(variable.layout.leads_to_lock)
 

@@ -9,12 +9,12 @@ import gdb
 from ..locktypes import REFERENCES, place_of
 from .budget import Budget
 from .evidence import CERTAIN, UNSURE
-from .found import COMMON_LOCAL, THREAD_LOCAL, Found
+from .found import COMMON_LOCAL, THREAD_LOCAL, Found, Route
 from .heap import Heap
 from .places import Local, frames
-from .type_layouts import TypeLayout
+from .type_layouts import TYPE_TROUBLE, TypeLayout
 from .statics import Variable
-from .walk import Route, Walk
+from .walk import Walk
 
 # Of many threads with equal stacks, the rest are skipped once this many in a row have added no lock.
 _BARREN_THREADS = 24
@@ -56,8 +56,8 @@ class ThreadWalk:
                 if barren >= _BARREN_THREADS:
                     continue
                 if position >= most:
-                    self._budget.warn("Of threads with equal stacks, only the first %d were searched for locks that "
-                                      "no thread waits for." % most, "maxLocks")
+                    self._budget.warn("equal-stacks-skipped", "Of threads with equal stacks, only the first %d were "
+                                      "searched for locks that no thread waits for." % most, "maxLocks")
                     continue
             count = len(self._found)
             thread.switch()
@@ -93,7 +93,7 @@ class ThreadWalk:
                 if address:
                     self._walk.start_at(address, variable.layout, variable.name, route)
                 return
-        except gdb.error:
+        except TYPE_TROUBLE:
             return  # It is optimised out here, or this thread has no copy of the thread-local.
         self._walk.follow(variable.layout.links[0][2], [target], route)
 

@@ -1,17 +1,50 @@
 """Where locks, and pointers that may lead to locks, sit inside a type. Worked out once for each type."""
 from __future__ import annotations
 
-from typing import Callable, Iterator, Optional, Tuple
+import re
+from typing import Callable, Iterator, NamedTuple, Optional, Tuple
 
 import gdb
 
-from ..locktypes import AGGREGATES, REFERENCES, Member, data_members, lock_kind, place_of
+from ..guards.classes import GuardClass, library_guard
+from ..libraries import LibraryLock, libc_size, library_lock
+from ..locktypes import AGGREGATES, REFERENCES, Member, data_members, lock_kind, place_of, pointer_size
+from ..names import last_name
 from .budget import Allowance
 from .heap import Heap
+from .paths import extend
 from .runtime import is_runtime
 
 # Where a link leads: the address, the path, and the length if it is an array.
 Target = Tuple[int, str, Optional[int]]
+
+# What gdb's Python raises on debug info that is missing, damaged, or of a language that it knows only in part.
+TYPE_TROUBLE = (RuntimeError, TypeError, ValueError, LookupError, AttributeError, ArithmeticError, gdb.error)
+
+_STANDARD = re.compile(
+    r"(std|__gnu_cxx|hashbrown|core::(cell|ptr|option|result|fmt|mem|marker|sync|pin|slice|iter|ops|task|any|str)"
+    r"|alloc::(sync|rc|vec|string|boxed|collections|raw_vec|borrow|ffi))::"
+)
+_WRAPPER_NAME = re.compile(r"mutex|(?<![bc])lock|cond", re.I)
+
+
+def is_standard(type_: gdb.Type) -> bool:
+    """Whether it is of C++'s or Rust's standard library."""
+    return bool(_STANDARD.match(type_.strip_typedefs().name or ""))
+
+
+class LockPart(NamedTuple):
+    offset: int
+    suffix: str
+    kind: str
+    size: int
+    library: LibraryLock | None = None
+    # As in `Warehouse::mutex_`.
+    member: str | None = None
+
+    @property
+    def identity(self) -> str:
+        return self.library.name if self.library else self.kind
 
 
 class TypeLayout:
@@ -20,7 +53,7 @@ class TypeLayout:
     def __init__(self, size: int, alignment: int = 1) -> None:
         self.size = size
         self.alignment = alignment
-        self.locks: list[tuple[int, str, str, int]] = []  # Then the kind and the size.
+        self.locks: list[LockPart] = []
         self.arrays: list[tuple[int, str, TypeLayout, int]] = []  # Then the element, and the length: 0 if it is open.
         self.links: list[tuple[int, str, Link]] = []
         self.leads_to_lock: bool | None = None
@@ -34,8 +67,11 @@ class TypeLayout:
     def is_open_ended(self) -> bool:
         return any(not length for _, _, _, length in self.arrays)
 
-    def embed(self, offset: int, prefix: str, part: TypeLayout) -> None:
-        self.locks += [(offset + at, prefix + text, kind, size) for at, text, kind, size in part.locks]
+    def embed(self, offset: int, prefix: str, part: TypeLayout, member: str | None = None) -> None:
+        self.locks += [
+            lock._replace(offset=offset + lock.offset, suffix=prefix + lock.suffix, member=lock.member or member)
+            for lock in part.locks
+        ]
         self.arrays += [(offset + at, prefix + text, item, length) for at, text, item, length in part.arrays]
         self.links += [(offset + at, prefix + text, link) for at, text, link in part.links]
 
@@ -54,6 +90,8 @@ class Link:
     may_be_array = False
     # Whether its names are a last resort.
     obscure = False
+    # Whether it leads to the values of a map.
+    has_keys = False
 
     def __init__(self, target_type: gdb.Type) -> None:
         self.target_type = target_type
@@ -62,12 +100,27 @@ class Link:
     def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
         yield heap.word(address), path, None
 
+    def key_of(self, heap: Heap, target: int) -> str | None:
+        """As source text, if it is a number or a string."""
+        return None
+
 
 class Pointer(Link):
     may_be_array = True
 
     def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
         yield heap.word(address), "*" + path, None
+
+
+class _FromGuard(Link):
+    obscure = True
+
+    def __init__(self, target_type: gdb.Type, text: str) -> None:
+        super().__init__(target_type)
+        self._text = text
+
+    def follow(self, heap: Heap, address: int, path: str) -> Iterator[Target]:
+        yield heap.word(address), "*" + extend(path, self._text) if self._text else path, None
 
 
 class VirtualBase(Link):
@@ -106,30 +159,42 @@ class TypeLayouts:
     def of(self, type_: gdb.Type | None) -> TypeLayout:
         try:
             return NOTHING if type_ is None else self._of(type_)
-        except (gdb.error, RuntimeError):
+        except TYPE_TROUBLE:
             return NOTHING
+
+    def of_library(self, lock: LibraryLock, size: int = 0) -> TypeLayout:
+        layout = TypeLayout(size or lock.size + -lock.size % pointer_size(), min(lock.size, 4))
+        layout.locks.append(LockPart(lock.offset, "", lock.kind, lock.size, lock))
+        return layout
+
+    def unpruned(self, type_: gdb.Type) -> TypeLayout:
+        """A standard container's layout, whether or not it leads to locks."""
+        return self._standard_layout(self, type_) or NOTHING
 
     def _of(self, declared: gdb.Type) -> TypeLayout:
         kind = lock_kind(declared)
         type_ = declared.strip_typedefs()
         code = type_.code
         if kind:
-            layout = TypeLayout(type_.sizeof, 4)
-            layout.locks.append((0, "", kind, type_.sizeof))
+            layout = TypeLayout(type_.sizeof or libc_size(kind), 4)
+            layout.locks.append(LockPart(0, "", kind, layout.size))
             return layout
         if code == gdb.TYPE_CODE_PTR or code in REFERENCES:
             return self._of_pointer(type_)
         if code == gdb.TYPE_CODE_ARRAY:
-            return self.array_of(type_.target(), type_.sizeof)
-        if code not in AGGREGATES:
+            # An array of a class whose members clang has left out has a length, but no size.
+            size = type_.sizeof or (0 if type_.target().sizeof else type_.range()[1] + 1) * self.of(type_.target()).size
+            return self.array_of(type_.target(), size)
+        # Rust's enums are dynamic: which members they have depends on the value.
+        if code not in AGGREGATES or type_.dynamic:
             return NOTHING
         name = type_.name or declared.name
         if name is None:
-            return self._of_aggregate(type_)
+            return self._of_aggregate(type_, "")
         # Each source file has its own copy of a type, and two C files may use one tag for different types.
         key = (name, type_.sizeof, tuple(type_.keys()))
         if key not in self._known:
-            self._known[key] = self._of_aggregate(type_)
+            self._known[key] = self._of_aggregate(type_, name)
         return self._known[key]
 
     def _of_pointer(self, type_: gdb.Type) -> TypeLayout:
@@ -146,10 +211,24 @@ class TypeLayouts:
         layout.arrays.append((0, "", item, size // item.size))
         return layout
 
-    def _of_aggregate(self, type_: gdb.Type) -> TypeLayout:
+    def _of_guard(self, guard: GuardClass, size: int) -> TypeLayout:
+        layout = TypeLayout(size)
+        text = ".mutex()" if guard.flag and guard.name in ("unique_lock", "shared_lock") else ""
+        for pointer in guard.pointers:
+            target = guard.target_of(pointer)[0]
+            if target is not None:
+                layout.links.append((pointer.offset, "", _FromGuard(target, text)))
+        return layout
+
+    def _of_aggregate(self, type_: gdb.Type, name: str) -> TypeLayout:
+        library, guard = library_lock(type_), library_guard(type_)
+        if library:
+            return self.of_library(library, type_.sizeof)
+        if guard:
+            return self._of_guard(guard, type_.sizeof)
         if type_.objfile is not None and is_runtime(type_.objfile):
             return NOTHING
-        if (type_.name or "").startswith(("std::", "__gnu_cxx::")):
+        if is_standard(type_):
             return self._standard_layout(self, type_) or NOTHING
         layout = TypeLayout(type_.sizeof, 4)
         members = list(data_members(type_))
@@ -158,10 +237,13 @@ class TypeLayouts:
             members = [member for member in members if not _is_padding(member)]
             if len(members) > 1:
                 return NOTHING
+        # A class that only wraps a lock says less of it than the class that has the wrapper.
+        owner = "" if len(members) == 1 and _WRAPPER_NAME.search(last_name(name)) else last_name(name)
         for member in members:
             part = self.of(member.type)
             if part is not NOTHING:
-                layout.embed(member.offset, member.name and "." + member.name, part)
+                label = "%s::%s" % (owner, member.name) if owner and member.name else None
+                layout.embed(member.offset, member.name and "." + member.name, part, label)
         for field in type_.fields():
             if field.is_base_class and field.type is not None and getattr(field, "bitpos", None) is None:
                 layout.links.append((0, "", VirtualBase(field.type, type_)))

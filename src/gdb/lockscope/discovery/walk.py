@@ -2,30 +2,19 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import Iterable, NamedTuple
+from typing import Iterable
 
 from .budget import Budget
 from .evidence import DOUBTFUL, LIKELY, UNSURE, Evidence
-from .found import LOCAL, OBSCURE, Found, Rank
+from .found import LOCAL, OBSCURE, Found, Route
 from .heap import Heap
 from .paths import element, extend
-from .type_layouts import Link, Pointer, TypeLayout, Target
+from .type_layouts import Link, LockPart, Pointer, TypeLayout, Target
 
 # Longer arrays are listed last, so that they cannot crowd out the program's other locks.
 _SHORT_ARRAY = 64
 _FEWEST_OBJECTS = 20_000
 _LINKS_AT_ONCE = 1000
-
-
-class Route(NamedTuple):
-    """How an object was reached, apart from its path."""
-
-    rank: Rank
-    scope: str | None
-    trust: int
-
-    def at_best(self, trust: int) -> Route:
-        return Route(self.rank, self.scope, max(self.trust, trust))
 
 
 class Walk:
@@ -47,11 +36,16 @@ class Walk:
         self._seen[address, layout, None] = route
         self._visit(address, layout, name, route)
 
+    def visit_lock(self, address: int, lock: LockPart, name: str, route: Route) -> None:
+        wanted = self._found.wanted_in(address, lock.size)
+        if self._evidence.is_lock(address, lock, route.trust, bool(wanted)):
+            self._found.add(address, lock, name, route, wanted)
+            if wanted and route.in_map:
+                self._found.add_key(address, route.in_map[0].key_of(self._heap, route.in_map[1]))
+
     def _visit(self, address: int, layout: TypeLayout, path: str, route: Route) -> None:
-        for offset, suffix, kind, size in layout.locks:
-            wanted = self._found.wanted_in(address + offset, size)
-            if self._evidence.is_lock(address + offset, kind, size, route.trust, bool(wanted)):
-                self._found.add(address + offset, kind, extend(path, suffix), route.scope, route.rank, wanted)
+        for lock in layout.locks:
+            self.visit_lock(address + lock.offset, lock, extend(path, lock.suffix), route)
         for offset, suffix, item, length in layout.arrays:
             indexes = range(length or (self._evidence.room_behind(address) - offset) // item.size)
             array_route = route if length else route.at_best(DOUBTFUL)
@@ -74,8 +68,11 @@ class Walk:
     def follow(self, link: Link, targets: Iterable[Target], origin: Route) -> None:
         layout = link.target
         start, depth = origin.rank
-        route = Route((OBSCURE if link.obscure else start, depth + 1), origin.scope, max(origin.trust, LIKELY))
+        rank = (OBSCURE if link.obscure else start, depth + 1)
+        route = Route(rank, origin.scope, max(origin.trust, LIKELY), origin.in_map)
         for address, path, length in targets:
+            if link.has_keys:
+                route = route._replace(in_map=(link, address))
             key = (address, layout, length)
             if not address or address % layout.alignment:
                 return
@@ -87,8 +84,8 @@ class Walk:
                 return
             if depth >= self._budget.max_depth:
                 if not earlier and route.trust == LIKELY:
-                    self._budget.warn("Locks more than %d pointers away from every variable are left out or unnamed."
-                                      % self._budget.max_depth, "maxDepth")
+                    self._budget.warn("locks-too-deep", "Locks more than %d pointers away from every variable are "
+                                      "left out or unnamed." % self._budget.max_depth, "maxDepth")
                 return
             if not self._may_go_on(route):
                 return
@@ -104,7 +101,7 @@ class Walk:
         judged = self._evidence.of_pointee(address, link.target, origin.trust)
         if judged is None:
             return
-        route, count = Route(origin.rank, origin.scope, judged[0]), judged[1]
+        route, count = origin._replace(trust=judged[0]), judged[1]
         if link.may_be_array and count > 1:
             pointer = path[1:]
             self._visit(address, link.target, element(pointer, 0), route)
@@ -121,8 +118,8 @@ class Walk:
         self._objects_left -= 1
         if self._objects_left < 0:
             if route.trust != DOUBTFUL and not self._found.is_full:
-                self._budget.warn("The program's data structures are too large to search in full, so some locks may "
-                                  "be missing or unnamed.", "maxLocks")
+                self._budget.warn("data-too-large", "The program's data structures are too large to search in full, "
+                                  "so some locks may be missing or unnamed.", "maxLocks")
             return False
         return not self._budget.out_of_time(self._time_share)
 
