@@ -30,8 +30,9 @@ function sleepers(process: Process, { waits }: LocksAndWaits, known: KnownLocks)
   const abseil = new AbseilQueues(process, known);
   return process.capture.threads.flatMap((thread): LibraryWaiter | [] => {
     const wait = waits.byThread.get(thread.tid);
-    if (!wait || wait.match.kind === 'join' || wait.match.role) return [];
-    const [{ match }, calls] = [wait, libraryCalls(process.frames(thread))];
+    const match = wait?.match;
+    if (!wait || !match || match.kind === 'join' || match.role) return [];
+    const calls = libraryCalls(process.frames(thread));
     const found =
       abseil.waitOf(thread, match.lock, calls) ??
       tbbWait(process, known, match.lock, calls) ??
@@ -48,11 +49,11 @@ function spinners(process: Process, { waits }: LocksAndWaits, known: KnownLocks)
     const row = spinner && LIBRARY_ROWS.get(spinner.library);
     if (!row || waits.byThread.has(thread.tid)) return [];
     const calls = libraryCalls(process.frames(thread));
-    // Only while it backs off is it known not to have taken the lock just now.
-    const wait = { timed: false, shared: false, settled: isInCall(calls, /atomic_backoff::pause|sched_yield/) };
-    return wait.settled
-      ? { tid: thread.tid, wait, lock: known.add(row, spinner.lock), reads: isInCall(calls, READ_CALLS) }
-      : [];
+    const [lock, reads] = [known.add(row, spinner.lock), isInCall(calls, READ_CALLS)];
+    // One that has taken the lock just now is still in that function, but then no other guard holds the lock against it.
+    const isBarred = reads ? lock.state.state === 'write-locked' : lock.state.state !== 'unlocked';
+    const spins = isBarred || isInCall(calls, /atomic_backoff::pause/);
+    return spins ? { tid: thread.tid, wait: { timed: false, shared: false, settled: true }, lock, reads } : [];
   });
 }
 

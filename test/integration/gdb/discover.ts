@@ -26,3 +26,7 @@ export function wantedBy({ lines }: Staged): string[] {
 export function addressesByName({ declared }: Discovery): Record<string, string> {
   return Object.fromEntries(declared.map(({ name, address }) => [name, address]));
 }
+
+export function messagesOf({ warnings }: Discovery): string[] {
+  return warnings.map((warning) => warning.message);
+}

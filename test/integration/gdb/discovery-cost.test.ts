@@ -7,7 +7,7 @@ import { dumpJson } from '../../support/cli';
 import { attachedTo, inGdb } from '../../support/in-gdb';
 import { scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
-import { addressesByName, DISCOVER } from './discover';
+import { addressesByName, DISCOVER, messagesOf } from './discover';
 
 /** Six files with 400 variables each. Only `part2` and `part5` hold a lock, and only the latter's name says so. */
 function largeProgram(): string {
@@ -34,7 +34,7 @@ result.append(discover())`;
       const shelves = Object.keys(staged.addresses);
       assert.deepEqual(read, ['part5.c']);
       assert.deepEqual(Object.keys(addressesByName(quick)).sort(), ['cache_lock', ...shelves]);
-      assert.match(quick.warnings.join(), /program is large.*--discovery-seconds/);
+      assert.match(messagesOf(quick).join(), /program is large.*--discovery-seconds/);
       assert.deepEqual(Object.keys(addressesByName(thorough)).sort(), ['cache_lock', 'registry.m', ...shelves]);
       assert.deepEqual(thorough.warnings, []);
     }));

@@ -9,7 +9,7 @@ import { attachedTo, connectedTo, inGdb, onCoreOf, WITHOUT_LIBC_SYMBOLS } from '
 import { ROOT, scratchFolder } from '../../support/paths';
 import { compile, withStaged, type Staged } from '../../support/programs';
 import { compileFor, stageOn, toolchain } from '../../support/toolchains';
-import { addressesByName, DISCOVER, discoverIn, wantedBy } from './discover';
+import { addressesByName, DISCOVER, discoverIn, messagesOf, wantedBy } from './discover';
 
 const OTHER_FILES = ['far', 'data'].map((part) => join(ROOT, `test/programs/hiding_places_${part}.c`));
 const hidingPlaces = (...flags: string[]) => compile('hiding_places.c', { flags: ['-g', ...OTHER_FILES, ...flags] });
@@ -156,8 +156,8 @@ describe('the limits of discovery', () => {
       for (const [name, address] of Object.entries(staged.addresses)) assert.equal(found[name], address, name);
       assert.equal(discovery.declared.length, 502);
       assert.equal(discovery.warnings.length, 2);
-      assert.match(discovery.warnings[0], /more than 10 pointers .*--max-depth or lockscope\.limits\.maxDepth/);
-      assert.match(discovery.warnings[1], /Only 500 .*--max-locks or lockscope\.limits\.maxLocks/);
+      assert.match(messagesOf(discovery)[0], /more than 10 pointers .*--max-depth or lockscope\.limits\.maxDepth/);
+      assert.match(messagesOf(discovery)[1], /Only 500 .*--max-locks or lockscope\.limits\.maxLocks/);
     }));
 
   it('leave a waited global its name when there is no time at all', () =>
@@ -165,7 +165,7 @@ describe('the limits of discovery', () => {
       const discovery = discoverIn(attachedTo(staged), wanted(staged), { discoverySeconds: 1e-9 });
       assert.equal(addressesByName(discovery)['cells[987654].lock'], wanted(staged)[0]);
       assert.match(
-        discovery.warnings.join(),
+        messagesOf(discovery).join(),
         /ran out of .*--discovery-seconds or lockscope\.limits\.discoverySeconds/,
       );
     }));

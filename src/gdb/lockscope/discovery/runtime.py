@@ -16,7 +16,7 @@ _RUNTIME = re.compile(
 )
 _MODULES = json.loads(DATA_FILES["modules"])
 _LOCK_LIBRARY = re.compile(_MODULES["lockLibrary"])
-_SYSTEM_SOURCE = re.compile(_MODULES["librarySource"] + r"|/libstdc\+\+-v3/|/libgcc/")
+_SYSTEM_SOURCE = re.compile(_MODULES["librarySource"])
 # The headers whose own guards are a part of some lock.
 _LOCK_SOURCE = re.compile(r"/include/c\+\+/|/libstdc\+\+-v3/|boost/thread/|absl/synchronization/|library/std/src/")
 

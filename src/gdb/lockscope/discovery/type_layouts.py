@@ -33,6 +33,11 @@ def is_standard(type_: gdb.Type) -> bool:
     return bool(_STANDARD.match(type_.strip_typedefs().name or ""))
 
 
+def is_rust_enum(type_: gdb.Type) -> bool:
+    """Which of its members are there depends on a hidden one."""
+    return type_.dynamic and any(field.artificial or not field.name for field in type_.fields())
+
+
 class LockPart(NamedTuple):
     offset: int
     suffix: str
@@ -185,8 +190,7 @@ class TypeLayouts:
             # An array of a class whose members clang has left out has a length, but no size.
             size = type_.sizeof or (0 if type_.target().sizeof else type_.range()[1] + 1) * self.of(type_.target()).size
             return self.array_of(type_.target(), size)
-        # Rust's enums are dynamic: which members they have depends on the value.
-        if code not in AGGREGATES or type_.dynamic:
+        if code not in AGGREGATES or is_rust_enum(type_):
             return NOTHING
         name = type_.name or declared.name
         if name is None:

@@ -9,7 +9,8 @@ import gdb
 from ..symbols import run, text_from
 
 _CALL = re.compile(
-    r"^(?:=>)?\s*(0x[0-9a-f]+)[^\t]*\t(?:addr32 |bnd |notrack )?(callq?|blx?r?|jalr?|brasl|jmpq?|b|b\.w|j)\s+(.*)$", re.M
+    r"^(?:=>)?\s*(0x[0-9a-f]+)[^\t]*\t(?:addr32 |bnd |notrack )?"
+    r"(callq?|blx?r?|jalr?|brasl|jmpq?|b|b\.w|j)\s+(.*)$", re.M
 )
 _JUMPS = ("jmp", "jmpq", "b", "b.w", "j")
 _TARGET = re.compile(r"(?:\w+,)?(0x[0-9a-f]+) <(.*)>\s*$")

@@ -7,7 +7,7 @@ from typing import Iterator, NamedTuple
 import gdb
 
 from ..discovery.heap import Heap
-from ..discovery.type_layouts import Link, TypeLayouts, is_standard
+from ..discovery.type_layouts import Link, TypeLayouts, is_rust_enum, is_standard
 from ..libraries import library_lock
 from ..locktypes import lock_kind, place_of
 from ..names import last_name
@@ -75,7 +75,7 @@ def _library_slots(type_: gdb.Type, path: Path, layouts: TypeLayouts) -> Iterato
         guard = library_guard(plain.target())
         if guard:
             yield Slot(guard, path, length=plain.range()[1] + 1)
-    elif plain.code != gdb.TYPE_CODE_STRUCT or plain.dynamic:
+    elif plain.code != gdb.TYPE_CODE_STRUCT or is_rust_enum(plain):
         return
     elif _OWNING.match(plain.name or ""):
         for offset, _, link in layouts.unpruned(plain).links:
