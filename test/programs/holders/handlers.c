@@ -41,7 +41,7 @@ int main(int count, char **arguments) {
   fcntl(full[1], F_SETFL, 0), dup2(full[1], 2);
 
   struct test_thread *clock = start_named("clock", tell_time, NULL);
-  asleep_in(clock, __GLIBC_PREREQ(2, 26) ? SYS_openat : SYS_open);
+  asleep_in_either(clock, SYS_openat, SYS_open);
   struct test_thread *late = asleep(start_named("late clock", tell_time, NULL));
   interrupt(count > 1 ? late : clock, SIGUSR1);
 

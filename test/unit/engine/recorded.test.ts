@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { analyse } from '../../../src/analysis/analyse';
 import type { Capture } from '../../../src/model/capture';
+import { lockLabel } from '../../../src/model/labels';
 import { assertExplains, HANGS } from '../../support/hangs';
 import { NamedDump } from '../../support/named';
 import { recording } from '../../support/recordings';
@@ -19,13 +20,14 @@ const threadOf = (capture: Capture, tid: number) => capture.threads.find((thread
 describe('The analysis of a recorded capture', () => {
   for (const hang of HANGS) it(hang.title, () => assertExplains(dumpOf(hang.program), hang, { typed: true }));
 
-  it('tells locks of one name apart by their addresses', () => {
+  it('tells locks of one name apart', () => {
     const named = dumpOf('cycles.c', ({ declared }) => {
       for (const lock of declared) if (lock.name.startsWith('pair')) lock.name = 'this->lock';
     });
     const messages = named.dump.findings.map(({ message }) => message).join();
-    for (const name of ['pair[0]', 'pair[1]'])
-      assert.ok(messages.includes(`this->lock (${named.lock(name)!.address})`));
+    const labels = ['pair[0]', 'pair[1]'].map((name) => lockLabel(named.lock(name)!));
+    assert.notEqual(labels[0], labels[1]);
+    for (const label of labels) assert.ok(messages.includes(`waits for ${label}, held`));
     assert.match(messages, /waits for pool, held/);
   });
 
