@@ -9,11 +9,11 @@ import {
 } from '../model/labels';
 import type { Snapshot } from '../model/snapshot';
 
-const MAX_POINTS = 5;
+const MAX_POINTS = 3;
 
 /** What a picture leads with. */
 export interface Headline extends Verdict {
-  /** The findings and stalls that `text` does not tell, then what a recording shows. */
+  /** The cause, the findings and stalls that `text` does not tell, then what a recording shows. */
   points: string[];
 }
 
@@ -25,5 +25,6 @@ export function headlineOf(snapshot: Snapshot): Headline {
     .filter((title) => title !== verdict.text);
   const distinct = [...new Set(titles)];
   const rest = distinct.length > MAX_POINTS ? [`and ${distinct.length - MAX_POINTS} more`] : [];
-  return { ...verdict, points: [...distinct.slice(0, MAX_POINTS), ...rest, ...(recorded ? [recorded] : [])] };
+  const cause = escapeControls(explanationsOf(snapshot)[0]?.cause?.text ?? '');
+  return { ...verdict, points: [cause, ...distinct.slice(0, MAX_POINTS), ...rest, recorded || ''].filter(Boolean) };
 }

@@ -35,6 +35,8 @@ const COLUMN_WIDTH = 7.3;
 const MAX_COLUMNS = 44;
 const PADDING = { x: 16, y: 8 };
 const MARGIN = 16;
+/** Parts are set side by side up to this width, so that a large picture scrolls in one direction. */
+const ROW_WIDTH = 800;
 
 export function widthOf(text: string): number {
   return [...text].reduce((sum, character) => sum + eastAsianWidth(character.codePointAt(0) ?? 0), 0) * COLUMN_WIDTH;
@@ -50,8 +52,7 @@ function fitted(text: string): string {
 /** Lays out each connected part alone, then sets the parts in rows: dagre would put them all side by side. */
 export function layOut(graph: Picture): Layout {
   const islands = connectedParts(graph).map(layOutIsland);
-  const area = islands.reduce((sum, island) => sum + island.width * island.height, 0);
-  const limit = Math.max(720, Math.sqrt(area) * 1.3, ...islands.map((island) => island.width));
+  const limit = Math.max(ROW_WIDTH, ...islands.map((island) => island.width));
   const whole = { width: 0, height: 0, islands };
   let corner = { x: 0, y: 0 };
   for (const island of islands) {

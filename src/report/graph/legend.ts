@@ -1,5 +1,6 @@
 // A legend lists only what its picture has.
 import { element } from '../markup';
+import { LANES, layOutStacks } from '../stacks/layout';
 import type { Stacks } from '../stacks/stacks';
 import type { Picture } from './graph';
 
@@ -28,11 +29,13 @@ export function orderLegend({ nodes, edges }: Picture): string {
   ]);
 }
 
-export function stacksLegend({ cards, arrows }: Stacks): string {
+export function stacksLegend(stacks: Stacks): string {
+  const { cards, arrows } = stacks;
   return legend([
     ['lock', 'holds a lock', cards.some(({ rows }) => rows.some(({ kind }) => kind === 'hold'))],
     ['holds', 'waits for', arrows.length > 0],
     ['inferred', 'inferred', arrows.some(({ inferred }) => inferred)],
+    ['dot', 'point at a dot for its arrow', layOutStacks(stacks).bundles.some(({ lane }) => lane === LANES)],
     ['ring', 'in a cycle', arrows.some(({ inCycle }) => inCycle)],
     ['root', 'root of a stall', cards.some(({ role }) => role === 'root')],
   ]);

@@ -21,7 +21,7 @@ export function threadNode({ threads, role }: ThreadGroup, lookup: labels.Lookup
   const activity = role === 'root' || threads.length === 1 ? activityLabel(first, lookup) : null;
   const details = [
     oneProcess && `in process ${other.pid}${other.program ? `, ${labels.escapeControls(other.program)}` : ''}`,
-    ...(onePlace ? siteRows(site) : []),
+    ...(onePlace ? siteRows(site, threads.length === 1 ? first.runs : undefined) : []),
     activity,
   ].filter((row) => typeof row === 'string');
   const node = { id: threadId(first.tid), kind: 'thread', role, target: targetOf(first) } as const;
@@ -37,10 +37,12 @@ export function threadNode({ threads, role }: ThreadGroup, lookup: labels.Lookup
   return { ...node, form: 'folded', rows, description };
 }
 
-/** A long name and its place get a row each, which keeps a ring of threads narrow. */
-function siteRows(site: Frame): string[] {
+/** A long name and its place get a row each, which keeps a ring of threads narrow. The title's name is not repeated. */
+function siteRows(site: Frame, inTitle: string | undefined): string[] {
   const [label, place] = [labels.frameLabel(site), labels.framePlace(site)];
-  return place && site.function && label.length > WIDE_ROW ? [labels.functionLabel(site.function), place] : [label];
+  if (!place || !site.function) return [label];
+  if (inTitle && `::${site.function}`.endsWith(`::${inTitle}`)) return [place];
+  return label.length > WIDE_ROW ? [labels.functionLabel(site.function), place] : [label];
 }
 
 export function missingThreadNode(tid: number, lookup: labels.Lookup): GraphNode {

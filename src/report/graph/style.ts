@@ -42,6 +42,7 @@ export const GRAPH_STYLE = `
 .legend .waits::before { height: 0; border-width: 2px 0 0; border-style: dashed; }
 .legend .holds::before { height: 0; border-width: 2px 0 0; }
 .legend .inferred::before { height: 0; border-width: 2px 0 0; border-style: dotted; }
+.legend .dot::before { width: 7px; height: 7px; border-radius: 50%; background: var(--line); }
 .legend .ring::before { height: 0; border: solid var(--alarm); border-width: 3px 0 0; }
 .legend .root::before { border: 3px solid var(--warning); border-radius: 7px; }
 .order { --alarm: var(--warning); }

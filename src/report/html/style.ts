@@ -41,5 +41,5 @@ code { font: 12.5px var(--code-font); font-variant-ligatures: none; }
 .share { width: 22%; }
 .inversion { margin: 12px 0; padding: 2px 0 2px 14px; border-left: 3px solid var(--warning); }
 .points { margin: 6px 0; padding-left: 20px; }
-.stacks { margin: 8px 0; }
+.stacks { max-height: 1600px; margin: 8px 0; overflow: auto; }
 ${GRAPH_STYLE}${STACKS_STYLE}`;

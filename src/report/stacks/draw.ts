@@ -4,7 +4,7 @@ import { element, escapeMarkup } from '../markup';
 import { INDENT, LANES, layOutStacks, ROW_HEIGHT, type Bundle, type PlacedCard, type PlacedRow } from './layout';
 import type { Stacks } from './stacks';
 
-const LANE_WIDTH = 11;
+const LANE_WIDTH = 10;
 const FIRST_LANE = 20;
 const BEND = 6;
 const HEAD = { length: 9, half: 4.5 };
@@ -50,7 +50,7 @@ function drawRow(row: PlacedRow, interactive: boolean): string {
       : (row.folded ?? []).slice(0, 40).map(({ who, verb, name }) => [who, verb, name].filter(Boolean).join(' '));
   const flags = (['inferred', 'unfolded', 'folded'] as const).filter((flag) => row[flag]);
   const attributes = {
-    class: ['row', row.kind, row.role ?? [], flags].flat().join(' '),
+    class: ['row', row.kind, row.role ?? [], flags, row.target?.place ? 'placed' : []].flat().join(' '),
     title: (row.description ?? hidden).join('\n') || undefined,
     ...(interactive && {
       'data-id': row.id,
@@ -88,7 +88,7 @@ function drawBundle({ to, y: end, arrows, lane }: Bundle): string {
       'g',
       { class: names.join(' '), 'data-from': from, 'data-to': to },
       element('path', { class: 'line', d }),
-      element('circle', { cx: 3, cy: y, r: 3 }),
+      element('circle', { cx: 3, cy: y, r: 3.5 }),
       head,
     );
   });

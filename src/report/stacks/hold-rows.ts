@@ -29,6 +29,10 @@ function frameOf({ frame, guard, takenAt }: Holder, { frames }: Thread): number 
   return index >= 0 && index === frames.findLastIndex(matches) ? index : undefined;
 }
 
+function isWanted(holds: Hold[]): boolean {
+  return holds.some(({ lock }) => lock.waiters.length > 0);
+}
+
 export class HoldRows {
   private readonly ids = new Map<Lock, Map<number, string>>();
 
@@ -44,18 +48,21 @@ export class HoldRows {
 
   /** A row for each lock, those that are waited for first. `among` is how many threads share the card. */
   rows(holds: Hold[], among: number): Row[] {
-    const byLock = [...groupBy(holds, ({ lock }) => lock).values()];
-    const wanted = ([{ lock }]: [Hold, ...Hold[]]): number => Math.sign(lock.waiters.length);
-    const rows = byLock.sort((a, b) => wanted(b) - wanted(a)).map((group) => this.row(group, among));
+    // A lock in shared memory is listed by each process that has it.
+    const byLock = [...groupBy(holds, ({ lock }) => lock.address).values()];
+    const rows = byLock
+      .sort((a, b) => Number(isWanted(b)) - Number(isWanted(a)))
+      .map((group) => this.row(group, among));
     return foldedAfter(MAX_HOLDS, rows, (hidden) => `${hidden.length} more held locks`);
   }
 
   private row(holds: [Hold, ...Hold[]], among: number): Row {
     const [{ lock, holder, thread, frame }] = holds;
     const id = `hold-${thread.tid}-${lock.address}-${thread.frames.length - (frame ?? -1)}`;
-    const ids = this.ids.get(lock) ?? new Map<number, string>();
-    for (const hold of holds) if (!ids.has(hold.thread.tid)) ids.set(hold.thread.tid, id);
-    this.ids.set(lock, ids);
+    for (const hold of holds) {
+      const ids = this.ids.get(hold.lock) ?? new Map<number, string>();
+      this.ids.set(hold.lock, ids.set(hold.thread.tid, id));
+    }
 
     const threads = [...new Set(holds.map((hold) => hold.thread))];
     const who = whoLabel(threads, among, this.lookup);
@@ -78,7 +85,7 @@ export class HoldRows {
     return {
       id,
       kind: 'hold',
-      role: lock.waiters.length > 0 ? this.roleOf(thread) : undefined,
+      role: isWanted(holds) ? this.roleOf(thread) : undefined,
       who,
       verb: threads.length > 1 ? 'hold' : 'holds',
       name: labels.lockLabel(lock),

@@ -6,7 +6,7 @@ export const ROW_HEIGHT = 22;
 export const CARD_GAP = 10;
 export const INDENT = 20;
 /** More arrows side by side than this cannot be followed. */
-export const LANES = 10;
+export const LANES = 8;
 
 export interface PlacedRow extends Row {
   /** Inside a fold that is open. */
@@ -78,17 +78,23 @@ export function layOutStacks({ cards, arrows }: Stacks, open: ReadonlySet<string
   return { cards: placed, bundles, height: y };
 }
 
-/** Short bundles get the inner lanes, which keeps crossings few. */
+/** Short bundles get the inner lanes, which keeps crossings few. When lanes run out, those that matter get them. */
 function assignLanes(bundles: Bundle[]): void {
   const spans = bundles.map((bundle) => {
     const ys = [bundle.y, ...bundle.arrows.map(({ y }) => y)].sort((a, b) => a - b);
-    return { bundle, top: ys[0] ?? 0, bottom: ys.at(-1) ?? 0 };
+    return { bundle, top: ys[0] ?? 0, bottom: ys.at(-1) ?? 0, inCycle: bundle.arrows.some(({ inCycle }) => inCycle) };
   });
-  const lanes = Array.from({ length: LANES }, (): typeof spans => []);
-  for (const span of spans.sort((a, b) => a.bottom - a.top - (b.bottom - b.top))) {
-    const lane = lanes.findIndex((taken) => taken.every(({ top, bottom }) => bottom < span.top || span.bottom < top));
-    if (lane < 0) continue;
-    lanes[lane]?.push(span);
-    span.bundle.lane = lane;
+  const assign = (ordered: typeof spans): void => {
+    const lanes = Array.from({ length: LANES + 1 }, (): typeof spans => []);
+    for (const span of ordered) {
+      span.bundle.lane = lanes.findIndex((taken) =>
+        taken.every(({ top, bottom }) => bottom < span.top || span.bottom < top),
+      );
+      if (span.bundle.lane < LANES) lanes[span.bundle.lane]?.push(span);
+    }
+  };
+  assign(spans.toSorted((a, b) => a.bottom - a.top - (b.bottom - b.top)));
+  if (bundles.some(({ lane }) => lane === LANES)) {
+    assign(spans.toSorted((a, b) => Number(b.inCycle) - Number(a.inCycle) || a.bundle.y - b.bundle.y));
   }
 }

@@ -16,15 +16,17 @@ const EXPLAINING = /^(__GI_+)?(exit|quick_exit|pthread_exit|dlopen|dlclose|_dl_i
 
 /** Innermost first, without the frames that start every thread. */
 export function stepsOf({ frames, site }: Thread): Step[] {
-  const hasSource = site !== null && !!frames[site]?.file;
+  const own = site === null ? undefined : frames[site];
+  // A part of the program that was built without debug info is still the program.
+  const isForeign = (frame: Frame): boolean => !!own?.file && !frame.file && frame.module !== own.module;
   const isLibrary = (frame: Frame, index: number): boolean =>
-    site !== null &&
-    index !== site &&
-    !frame.signal &&
-    (index < site || isRuntime(frame) || (hasSource && !frame.file));
-  const last = frames.findLastIndex(
-    (frame, index) => !isLibrary(frame, index) || EXPLAINING.test(frame.function ?? ''),
-  );
+    site !== null && index !== site && !frame.signal && (index < site || isRuntime(frame) || isForeign(frame));
+  const last =
+    site === null
+      ? frames.length
+      : frames.findLastIndex(
+          (frame, index) => index <= site || !isRuntime(frame) || EXPLAINING.test(frame.function ?? ''),
+        );
   const steps: Step[] = [];
   frames.slice(0, last + 1).forEach((frame, index) => {
     const library = isLibrary(frame, index);

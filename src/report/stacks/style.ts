@@ -27,7 +27,7 @@ ${DEPTHS.join('\n')}
 .stacks .row .detail { flex: 1 1 0; color: var(--faint); }
 .stacks .row .aside { max-width: 45%; margin-left: auto; color: var(--faint); }
 .stacks .row .who { font-weight: 600; }
-.stacks .frame .aside { color: var(--link); }
+.stacks .frame.placed .aside { color: var(--link); }
 .stacks .library .name { color: var(--faint); font-style: italic; }
 
 .stacks .heading { background: var(--thread); }
@@ -39,7 +39,7 @@ ${DEPTHS.join('\n')}
 .stacks :is(.idle, .depth-0) .heading { background: var(--quiet); }
 
 .stacks .row.hold { background: var(--lock); }
-.stacks .frame:has(+ .hold) { background: var(--lock); }
+.stacks :is(.frame, .library):has(+ .hold) { background: var(--lock); }
 .stacks :is(.hold, .wait) .name { font-weight: 600; }
 .stacks .wait.idle .name { font-weight: normal; }
 .stacks .hold .name { padding: 0 5px; border: 1px solid var(--line); border-radius: 2px; background: var(--paper); }
@@ -58,9 +58,10 @@ ${DEPTHS.join('\n')}
 .stacks .arrow { --arrow: var(--line); fill: var(--arrow); stroke: var(--arrow); stroke-width: 1.3; }
 .stacks .arrow.cycle { --arrow: var(--alarm); stroke-width: 2.4; }
 .stacks .arrow .line { fill: none; }
-.stacks .arrow :is(circle, .head) { stroke-width: 1.2; }
+.stacks .arrow .head { stroke-width: 1.2; }
 .stacks .arrow.inferred .line { stroke-dasharray: 0.1 4.5; stroke-linecap: round; stroke-width: 2.2; }
 .stacks .arrow.inferred .head { fill: var(--paper); }
+.stacks .arrow circle { stroke: transparent; stroke-width: 12; }
 .stacks .arrow:is(.lit, :hover) { --arrow: var(--focus); stroke-width: 3; }
 .stacks .arrow.crowded:not(.lit, :hover) .line { display: none; }
 

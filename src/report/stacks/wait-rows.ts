@@ -87,6 +87,7 @@ export class WaitRows {
 
   private obstacle(edge: WaitEdge): string | false {
     const { resource, blockers, missing = [], waiter } = edge;
+    if (resource.kind === 'child') return false;
     if (resource.kind === 'thread') return missing.length > 0 && 'which is gone';
     const lock = lockOf(resource, this.lookup);
     if (lock && isBroken(lock)) return labels.stateSummary(lock, this.lookup);
@@ -97,6 +98,6 @@ export class WaitRows {
     const who = blockers.length === 1 ? one : `${edge.needs === 'any' ? 'any of ' : ''}${blockers.length} threads`;
     const isHeld = resource.kind === 'file-lock' || holderOf(edge, only, this.lookup);
     const doubt = edge.evidence === 'inferred' ? 'probably ' : '';
-    return `${doubt}${isHeld ? 'held by' : 'behind'} ${who}${unknown ? ' and unknown holders' : ''}`;
+    return `${doubt}${isHeld ? 'held by' : edge.needs === 'any' ? 'needs' : 'behind'} ${who}${unknown ? ' and unknown holders' : ''}`;
   }
 }

@@ -95,6 +95,25 @@ describe('parallel stacks', () => {
     );
   });
 
+  it("keep the program's frames that have no source, and fold another library's", () => {
+    const sketch = new Sketch();
+    const bare = (name: string, module: string): Frame => ({ pc: toAddress(9), function: name, module });
+    sketch.thread('ui', [
+      frameAt('on_click', 3),
+      bare('dispatch', 'libui.so'),
+      bare('run', 'libui.so'),
+      bare('main', 'bank'),
+    ]);
+    const rows = rowsOf(sketch.snapshot()).slice(2, -1);
+    assert.deepEqual(rows.map(words), ['on_click bank.c:3', 'run 2 library frames', 'main bank']);
+  });
+
+  it('draw a lock in shared memory once, though each process lists it', () => {
+    const snapshot = acrossProcesses();
+    snapshot.processes![0].locks = [{ ...snapshot.locks[0] }];
+    assert.equal(rowsOf(snapshot).filter(({ kind, name }) => kind === 'hold' && name === 'jobs_lock').length, 1);
+  });
+
   it('merge recursions of different depths, and fold the middle of a long stack', () => {
     const sketch = new Sketch();
     for (const depth of [2, 7, 30])
