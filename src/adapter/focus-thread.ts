@@ -1,5 +1,6 @@
 import { analyse } from '../analysis/analyse';
 import { collect } from '../inspect/collect';
+import { analyseWithSurroundings, readSurroundings } from '../inspect/surroundings';
 import type { Capture } from '../model/capture';
 import { explanationsOf } from '../model/labels';
 import { isCertainHang } from '../model/snapshot';
@@ -26,9 +27,9 @@ function captureVerdict(channel: AgentChannel): Promise<Capture> {
  * gdb's number for the thread to show after a pause: the root of the leading explanation, or else one that is in the
  * user's own code.
  */
-export async function threadToShow(channel: AgentChannel, stopped: number): Promise<number> {
+export async function threadToShow(channel: AgentChannel, stopped: number, localPid?: number): Promise<number> {
   const capture = await captureVerdict(channel);
-  const snapshot = analyse(capture);
+  const snapshot = analyseWithSurroundings(capture, localPid ? await readSurroundings(localPid) : undefined);
   const numbers = new Map(capture.threads.map(({ tid, debuggerId }) => [tid, debuggerId]));
   const withSource = new Set(
     snapshot.threads.filter(({ frames, site }) => site !== null && frames[site]?.path).map(({ tid }) => tid),

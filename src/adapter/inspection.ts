@@ -4,7 +4,7 @@ import { GDBDebugSession } from 'cdt-gdb-adapter/dist/desktop/GDBDebugSession';
 import { ThreadWithStatus } from 'cdt-gdb-adapter/dist/gdb/common';
 import type { MIThreadInfo } from 'cdt-gdb-adapter/dist/mi';
 import type { FrameReference } from 'cdt-gdb-adapter/dist/types/session';
-import { tidIn } from '../sources/dap/link';
+import { tidIn, type AdapterFrame } from '../sources/dap/link';
 import { LockscopeError, messageOf } from '../model/errors';
 import type { Gdb } from './gdb';
 import { stackTrace } from './stack';
@@ -16,6 +16,8 @@ export abstract class InspectingSession extends GDBDebugSession {
   declare protected gdb: Gdb;
   protected variables: Variables | undefined;
   protected abstract readonly terminal: Terminal | undefined;
+  /** The frame that the user has clicked on in one of Lockscope's views, during this stop. */
+  protected chosenFrame: Partial<AdapterFrame> = {};
   /** gdb's own output is shown only while it runs a command of the user's. */
   protected usersCommands = 0;
 
@@ -50,7 +52,10 @@ export abstract class InspectingSession extends GDBDebugSession {
     args: DebugProtocol.StackTraceArguments,
   ): Promise<void> {
     const idOf = (level: number): number => this.frameHandles.create({ threadId: args.threadId, frameId: level });
-    return this.answer(response, async () => (this.isRunning ? { stackFrames: [] } : stackTrace(this.gdb, args, idOf)));
+    const chosen = this.chosenFrame.threadId === args.threadId ? this.chosenFrame.frameLevel : undefined;
+    return this.answer(response, async () =>
+      this.isRunning ? { stackFrames: [] } : stackTrace(this.gdb, args, idOf, chosen),
+    );
   }
 
   protected override scopesRequest(response: DebugProtocol.ScopesResponse, args: DebugProtocol.ScopesArguments): void {

@@ -28,7 +28,7 @@ export function isUsersFrame(frame: MiFrame): boolean {
 }
 
 /** VS Code opens the first frame that has a source and is not subtle. So that is the user's own. */
-function describe(frame: MiFrame, id: number): DebugProtocol.StackFrame {
+function describe(frame: MiFrame, id: number, isChosen: boolean): DebugProtocol.StackFrame {
   const { addr, from } = frame;
   const path = sourceOf(frame);
   const name = frame.func && frame.func !== '??' ? frame.func : (addr ?? '??');
@@ -39,21 +39,26 @@ function describe(frame: MiFrame, id: number): DebugProtocol.StackFrame {
     line: path ? Number(frame.line ?? 0) : 0,
     column: path ? 1 : 0,
     instructionPointerReference: addr,
-    presentationHint: isUsersFrame(frame) ? 'normal' : 'subtle',
+    presentationHint: isChosen || isUsersFrame(frame) ? 'normal' : 'subtle',
   };
 }
 
+/** The editor can move its focus only to a frame that it has loaded and that is not subtle. `chosen` will be one. */
 export async function stackTrace(
   gdb: Gdb,
   { threadId, startFrame = 0, levels }: DebugProtocol.StackTraceArguments,
   idOf: (level: number) => number,
+  chosen = -1,
 ): Promise<DebugProtocol.StackTraceResponse['body']> {
-  const end = startFrame + (levels || MOST_FRAMES);
+  const end = Math.max(startFrame + (levels || MOST_FRAMES), levels === 1 ? 0 : chosen + 1);
   // One frame more tells whether there are more, without unwinding them all.
   const { depth } = await gdb.sendCommand<{ depth: string }>(`-stack-info-depth --thread ${threadId} ${end + 1}`);
   const totalFrames = Number(depth) > end ? undefined : Number(depth);
   if (startFrame >= Number(depth)) return { stackFrames: [], totalFrames };
   const command = `-stack-list-frames --thread ${threadId} ${startFrame} ${end - 1}`;
   const { stack } = await gdb.sendCommand<{ stack: MiFrame[] }>(command);
-  return { stackFrames: stack.map((frame) => describe(frame, idOf(Number(frame.level)))), totalFrames };
+  return {
+    stackFrames: stack.map((frame) => describe(frame, idOf(Number(frame.level)), Number(frame.level) === chosen)),
+    totalFrames,
+  };
 }

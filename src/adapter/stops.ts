@@ -117,15 +117,16 @@ export abstract class StoppingSession extends InspectingSession {
 
   protected async announcePause(reason: string, stoppedThread: number): Promise<void> {
     const { moves } = this;
-    const threadId = await threadToShow(this.channel, stoppedThread).catch(() => stoppedThread);
+    const threadId = await threadToShow(this.channel, stoppedThread, this.gdb.localPid).catch(() => stoppedThread);
     if (moves === this.moves) this.announce({ reason, threadId });
   }
 
   /** VS Code has no call for this, but it focuses the thread that a stop names. */
-  protected async focus({ tid }: { tid: number }): Promise<{ found: boolean }> {
+  protected async focus({ tid, frameLevel }: { tid: number; frameLevel?: number }): Promise<{ found: boolean }> {
     const { threads } = await this.gdb.sendCommand<{ threads: MiRecord[] }>('-thread-info');
     const thread = threads.find((each) => tidIn(each['target-id']) === tid);
     if (!thread || !this.lastStop || this.isRunning) return { found: false };
+    this.chosenFrame = { threadId: Number(thread.id), frameLevel };
     const { reason, threadId } = this.lastStop;
     const why = Number(thread.id) === threadId ? this.lastStop : { reason: reason === 'core file' ? reason : 'pause' };
     this.sendEvent(
@@ -143,6 +144,7 @@ export abstract class StoppingSession extends InspectingSession {
 
   private announce(stop: DebugProtocol.StoppedEvent['body']): void {
     this.pauseAsked = false;
+    this.chosenFrame = {};
     this.frameHandles.reset();
     this.variableHandles.reset();
     this.lastStop = { ...stop, allThreadsStopped: true };

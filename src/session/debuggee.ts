@@ -7,6 +7,7 @@ import type { Lock } from '../model/lock';
 import type { Snapshot } from '../model/snapshot';
 import type { Located } from '../sources/protocol';
 import { collect } from '../inspect/collect';
+import { explainCapture } from '../inspect/surroundings';
 import { readStatus } from '../linux/proc/status';
 import { CaptureScheduler, type CaptureProgress } from './capture-scheduler';
 import { Connection } from '../sources/dap/connection';
@@ -36,6 +37,8 @@ export interface DebuggeeHost {
   request: DapRequest;
   agentFile: string;
   limits(): Limits;
+  /** The gdb that turns a recording's addresses into lines. */
+  gdbPath?(): string | undefined;
   /** Whether anything visible shows the snapshot. */
   wanted(): boolean;
   onChange(): void;
@@ -72,7 +75,8 @@ export class Debuggee {
     });
     this.focus = new FrameFocus({
       focused: () => this.focusedFrame(),
-      showThread: async (tid) => host.type === OWN_TYPE && (await request(FOCUS_REQUEST, { tid })).found,
+      showThread: async (tid, frameLevel) =>
+        host.type === OWN_TYPE && (await request(FOCUS_REQUEST, { tid, frameLevel })).found,
       callStack: host.callStack,
     });
     this.tracker = new DapTracker({
@@ -249,8 +253,9 @@ export class Debuggee {
     });
     signal.throwIfAborted();
     this.tids = new Map(capture.threads.map(({ debuggerId, tid }) => [debuggerId, tid]));
-    if (capture.target.source === 'live') void this.learnPid(capture.target.pid ?? undefined);
-    return analyse(capture);
+    const { source: kind, pid } = capture.target;
+    if (kind === 'live' && pid) await this.learnPid(pid);
+    return explainCapture(capture, { local: pid === this.localPid, signal, gdb: this.host.gdbPath?.() });
   }
 
   /** The id may be one of another machine's. It is ours if a debugger traces the process that has it here. */

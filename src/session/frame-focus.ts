@@ -14,8 +14,8 @@ export interface CallStack {
 
 export interface FocusHost {
   focused(): ThreadFrame | undefined;
-  /** Has the adapter name that thread to the editor. False if it cannot. */
-  showThread(tid: number): Promise<boolean>;
+  /** Has the adapter name that thread to the editor, and put that frame within reach. False if it cannot. */
+  showThread(tid: number, frameLevel?: number): Promise<boolean>;
   callStack?: CallStack;
 }
 
@@ -35,14 +35,14 @@ export class FrameFocus {
     return selected;
   }
 
-  private async walkTo(tid: number, frameLevel = 0): Promise<boolean> {
+  private async walkTo(tid: number, wanted: number | undefined): Promise<boolean> {
     const { focused, showThread, callStack } = this.host;
-    const start = focused();
-    if (start?.tid !== tid) {
-      const moved = callStack?.nextFocus();
-      if (!(await showThread(tid))) return false;
-      await moved;
-    } else if (start.frameLevel > frameLevel) await callStack?.move('top');
+    const [start, frameLevel] = [focused(), wanted ?? 0];
+    if (start?.tid === tid && start.frameLevel === wanted) return true;
+    const moved = callStack?.nextFocus();
+    if (await showThread(tid, wanted)) await moved;
+    else if (start?.tid !== tid) return false;
+    else if (start.frameLevel > frameLevel) await callStack?.move('top');
 
     for (let moves = 0, before = -1; callStack && moves < MOST_MOVES; moves++) {
       const now = focused();

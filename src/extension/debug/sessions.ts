@@ -71,6 +71,7 @@ export class DebugSessions implements vscode.Disposable {
       request: withAgentSocket(async (command, args) => session.customRequest(command, args)),
       agentFile: join(__dirname, AGENT_FILE),
       limits: () => settings().limits,
+      gdbPath: () => settings().gdbPath,
       wanted: () => this.demands.size > 0 && this.active === tracked,
       onChange: () => this.tracked.get(session.id) === tracked && this.changed.fire(tracked),
       focusedFrameId: () => focusedFrameIdIn(session),

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { shellScript } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
 import { stageOn, toolchain } from '../../support/toolchains';
@@ -89,6 +90,14 @@ describe('the bundled adapter, attaching', () => {
       await closeClients().finally(stop);
     }
   });
+
+  it('says that gdb is too old, and leaves the process alone', () =>
+    withStaged(compile('deadlock.c'), async ({ pid }) => {
+      const gdbPath = shellScript('gdb', 'echo "GNU gdb (Vendor 12.1) 9.2"');
+      const message = /version 9\.2, which is too old\. Install gdb 10 or later, .* the setting lockscope\.gdbPath/;
+      await assert.rejects(new Client().begin('attach', { processId: pid, gdbPath }), { message });
+      await runsFree(pid);
+    }));
 
   const FAULTS: Record<string, [object, RegExp]> = {
     'there is no such process': [{ processId: 2 ** 22 + 1 }, /^There is no process 4194305/],

@@ -21,7 +21,11 @@ async function readMemory({ memoryReference, count }) {
 /** Its own "simple" expressions are Python's, and so have no `&`. */
 async function evaluate(args) {
   if (args.context === 'repl' || /^[&$(]/.test(args.expression)) throw new Error('Syntax error');
-  const native = args.expression.startsWith('/nat ') && { expression: args.expression.slice(5), context: 'watch' };
+  // lldb-dap would try it as a path of variables first, and the brackets keep it from that.
+  const native = args.expression.startsWith('/nat ') && {
+    expression: `(${args.expression.slice(5)})`,
+    context: 'watch',
+  };
   return asCodeLldb(await lldb.ask('evaluate', { ...args, ...native }));
 }
 

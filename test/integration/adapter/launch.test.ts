@@ -154,6 +154,7 @@ describe('the bundled adapter, launching', () => {
   const FAULTS: Record<string, [() => object, RegExp]> = {
     'gdb is missing': [() => ({ gdbPath: '/no/gdb' }), /^Cannot find \/no\/gdb\. .*lockscope\.gdbPath/],
     'gdb is too old': [() => ({ gdbPath: shellScript('gdb', 'echo "GNU gdb (GDB) 8.2"') }), /version 8\.2, .*too old/],
+    'the console is unknown': [() => ({ console: 'tty' }), /^"console" in launch\.json must be one of/],
     'gdb has no Python': [() => ({ gdbPath: gdbWithoutPython() }), /has no working Python/],
     'gdb is something else': [() => ({ gdbPath: '/bin/true' }), /is not gdb/],
     'gdb ends at once': [

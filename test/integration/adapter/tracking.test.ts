@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate } from 'node:timers/promises';
 import { AGENT_REQUEST } from '../../../src/sources/dap/link';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { until } from '../../editor/harness/until';
@@ -30,7 +30,6 @@ describe('a tracked session', () => {
   it('costs a step nothing while no view shows it, and catches up when one does', async () => {
     const client = await stoppedAt('/* take */');
     await step(client);
-    await sleep(600);
     assert.deepEqual([client.debuggee.state.kind, agentRequests(client)], ['stopped', []]);
     client.viewsVisible = true;
     client.debuggee.captureIfWanted();
@@ -101,6 +100,41 @@ describe('a tracked session', () => {
     assert.equal(client.debuggee.state, state);
   });
 
+  it('puts a chosen frame within reach of the editor, though it is folded away or not loaded yet', async () => {
+    const client = await new Client().begin('launch', { program: compile('debuggee-classes.cc') });
+    await ready(client);
+    await client.debuggee.pause();
+    const { threadId, stackFrames } = await client.nextStop();
+    const level = stackFrames.findLastIndex(({ name }) => name.startsWith('std::'));
+    await client.captured();
+    await client.debuggee.focusThread(client.debuggee.focusedFrame()!.tid, level);
+    const again = (await client.ask('stackTrace', { threadId, startFrame: 1, levels: 2 })).stackFrames;
+    assert.deepEqual(
+      [stackFrames[level].presentationHint, again.at(-1).name, again.at(-1).presentationHint],
+      ['subtle', stackFrames[level].name, 'normal'],
+    );
+  });
+
+  it('lands a pause on the holder that others wait behind, and says what it reads', async () => {
+    const client = await new Client().begin('launch', { program: compile('debuggee-stall.c') });
+    await ready(client);
+    await client.debuggee.pause();
+    assert.equal((await client.nextStop()).frame.line, lineOf('debuggee-stall.c', '/* root */'));
+    const { snapshot } = await client.captured();
+    assert.deepEqual(snapshot.stalls![0].threads, [client.debuggee.focusedFrame()!.tid]);
+    assert.match(snapshot.stalls![0].message, /socket/);
+  });
+
+  it("keeps a condvar's name from step to step, next to a mutex that a pointer leads to", async () => {
+    const client = await stoppedAt('/* first */', 'debuggee-queue.c');
+    const names: (string | null | undefined)[] = [];
+    for (let steps = 0; steps < 4; steps++) {
+      names.push((await client.debuggee.capture()).locks.find(({ kind }) => kind === 'cond')?.name);
+      await step(client);
+    }
+    assert.deepEqual(names, Array(4).fill('q->nonempty'));
+  });
+
   it('locates a lock in the focused frame, and lists one that discovery missed', async () => {
     const client = await stoppedAt('/* held */');
     const { locks } = await client.debuggee.capture();
@@ -137,8 +171,9 @@ describe('a tracked session', () => {
     assert.deepEqual([reason, frame.line], ['data breakpoint', lineOf('debuggee.c', '/* take */')]);
     assert.equal(stateOf(await client.debuggee.capture(), 'queue.lock'), 'locked');
     assert.equal(await client.debuggee.toggleBreakOnChange(lock), false);
+    const breakpoints = [{ line: lineOf('debuggee.c', 'usleep') }];
+    await client.ask('setBreakpoints', { source: { path: sourcePath('debuggee.c') }, breakpoints });
     await client.ask('continue', { threadId: 1 });
-    await sleep(200);
-    assert.equal(client.debuggee.state.kind, 'running');
+    assert.equal((await client.nextStop()).reason, 'breakpoint');
   });
 });

@@ -1,0 +1,19 @@
+/* Two threads wait behind one that holds a mutex and reads a socket. */
+#include <sys/socket.h>
+#include "stage.h"
+
+static pthread_mutex_t connection = PTHREAD_MUTEX_INITIALIZER;
+static int ends[2];
+
+static void request(void *unused) {
+  char reply;
+  pthread_mutex_lock(&connection);
+  if (read(ends[0], &reply, 1) == 1) pthread_mutex_unlock(&connection); /* root */
+}
+
+int main(void) {
+  socketpair(AF_UNIX, SOCK_STREAM, 0, ends);
+  for (int i = 0; i < 3; i++) asleep(start_named("request", request, NULL));
+  report_ready();
+  rest();
+}
