@@ -21,17 +21,37 @@ export class Memory {
   private readonly lacking = new Set<number>();
   private readonly requested = new Set<number>();
 
-  constructor(blocks: MemoryBlock[] = []) {
+  /** All that it holds, as it came. */
+  readonly blocks: MemoryBlock[] = [];
+
+  /** With `readNow`, nothing that can be read is ever missed. */
+  constructor(
+    blocks: MemoryBlock[] = [],
+    private readonly readNow?: (address: number, size: number) => Buffer,
+  ) {
     this.add(blocks);
   }
 
   add(blocks: MemoryBlock[]): void {
     for (const block of blocks) {
-      const bytes = Buffer.from(block.hex, 'hex');
-      for (let at = 0; at + CHUNK <= bytes.length; at += CHUNK) {
-        this.chunks.set(Number(block.address) + at, bytes.subarray(at, at + CHUNK));
-      }
+      this.blocks.push(block);
+      this.keep(Number(block.address), Buffer.from(block.hex, 'hex'));
     }
+  }
+
+  private keep(start: number, bytes: Buffer): void {
+    for (let at = 0; at + CHUNK <= bytes.length; at += CHUNK)
+      this.chunks.set(start + at, bytes.subarray(at, at + CHUNK));
+  }
+
+  private fetch(chunk: number): Uint8Array | undefined {
+    const start = chunk - (chunk % LARGEST_GAP);
+    if (!this.readNow || this.requested.has(start)) return undefined;
+    this.requested.add(start);
+    const bytes = this.readNow(start, LARGEST_GAP);
+    if (bytes.length > 0) this.blocks.push({ address: toAddress(start), hex: bytes.toString('hex') });
+    this.keep(start, bytes);
+    return this.chunks.get(chunk);
   }
 
   read(address: Address, size: number): Uint8Array | undefined {
@@ -46,7 +66,7 @@ export class Memory {
     const parts: Uint8Array[] = [];
     let whole = true;
     for (const chunk of chunksOf(start, size)) {
-      const bytes = this.chunks.get(chunk);
+      const bytes = this.chunks.get(chunk) ?? this.fetch(chunk);
       if (bytes && whole) parts.push(bytes);
       if (!bytes) {
         whole = false;
@@ -61,6 +81,7 @@ export class Memory {
 
   /** What has been missed and never requested. Each range lies within a page, so it is readable whole or not at all. */
   takeRequests(): MemoryRange[] {
+    if (this.readNow) return [];
     const chunks = [...this.lacking].filter((chunk) => !this.chunks.has(chunk) && !this.requested.has(chunk));
     this.lacking.clear();
     const spans: { start: number; end: number }[] = [];

@@ -1,6 +1,9 @@
 import { Memory } from '../analysis/memory';
 import { Process } from '../analysis/process';
-import { readLocksAndWaits, type LocksAndWaits } from '../analysis/locks-and-waits';
+import type { LocksAndWaits } from '../analysis/locks-and-waits';
+import { keepReading, readCapture, type ReadCapture } from '../analysis/read-capture';
+import { futexCallOf } from '../analysis/waits/futex-call';
+import type { Address } from '../model/address';
 import type { Capture } from '../model/capture';
 import { DEFAULT_LIMITS, type Limits } from '../model/limits';
 import { withoutMovingThreads } from './moving-threads';
@@ -27,30 +30,42 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
   };
   begin('Reading threads');
   let capture: Capture = { ...(await source.threads(limits)), declared: [], symbols: [], memory: [] };
-  const memory = new Memory();
+  const memory = new Memory([], source.readNow);
+  const fetchMissed = async (): Promise<boolean> => {
+    const ranges = memory.takeRequests();
+    if (ranges.length === 0) return false;
+    signal?.throwIfAborted();
+    memory.add(await source.read(ranges));
+    return true;
+  };
 
-  // The analysis itself says what it needs: it is run until it misses nothing more.
-  const readWhatIsMissed = async (): Promise<LocksAndWaits> => {
+  // The analysis itself says what it needs: it is run until it misses nothing more. Each good guess saves a run.
+  const readWhatIsMissed = async (guesses: Address[]): Promise<ReadCapture> => {
+    for (const address of guesses) memory.readUpTo(address, 1);
+    await fetchMissed();
     for (let round = 1; ; round++) {
-      const read = readLocksAndWaits(new Process(capture, memory));
-      const ranges = memory.takeRequests();
-      if (ranges.length === 0 || round === MOST_ROUNDS) return read;
-      signal?.throwIfAborted();
-      const blocks = await source.read(ranges);
-      memory.add(blocks);
-      capture = { ...capture, memory: capture.memory.concat(blocks) };
+      capture = { ...capture, memory: [] };
+      const reading = readCapture(capture, memory);
+      if (round < MOST_ROUNDS && (await fetchMissed())) continue;
+      capture.memory = [...memory.blocks];
+      return reading;
     }
   };
   begin('Reading locks');
-  const read = await readWhatIsMissed();
-  options.onVerdict?.(await withoutMovingThreads(source, capture, limits));
+  const unread = new Process(capture, memory);
+  const futexes = source.readNow ? [] : capture.threads.flatMap((thread) => futexCallOf(unread, thread)?.address ?? []);
+  let reading = await readWhatIsMissed(futexes);
+  if (options.onVerdict) options.onVerdict(await withoutMovingThreads(source, capture, limits));
 
   begin('Finding names');
-  const found = await source.discover(discoveryRequest(capture, read, limits));
+  const found = await source.discover(discoveryRequest(capture, reading.read, limits));
   signal?.throwIfAborted();
-  capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
-  await readWhatIsMissed();
-  return withoutMovingThreads(source, capture, limits);
+  if (Object.values(found).some((value) => !Array.isArray(value) || value.length > 0)) {
+    capture = { ...capture, ...found, warnings: [...capture.warnings, ...found.warnings] };
+    reading = await readWhatIsMissed(found.declared.map(({ address }) => address));
+  }
+  const still = await withoutMovingThreads(source, capture, limits);
+  return still === capture ? keepReading(capture, reading) : still;
 }
 
 function discoveryRequest({ threads, stacks }: Capture, { locks }: LocksAndWaits, limits: Limits): DiscoveryRequest {

@@ -7,6 +7,8 @@ export interface CaptureSource {
   threads(limits: Limits): Promise<ProcessFacts>;
   /** Leaves out what cannot be read, and gives the readable start of a range that ends in unreadable memory. */
   read(ranges: MemoryRange[]): Promise<MemoryBlock[]>;
+  /** The same at once, where the memory is at hand. The analysis then need not run in rounds. */
+  readNow?: (address: number, size: number) => Buffer;
   discover(request: DiscoveryRequest): Promise<Discovery>;
 }
 
