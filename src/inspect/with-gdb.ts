@@ -1,9 +1,10 @@
-import type { Capture } from '../model/capture';
+import type { Capture, ProcessFacts } from '../model/capture';
 import { LockscopeError } from '../model/errors';
 import type { Limits } from '../model/limits';
 import { trace } from '../model/trace';
 import type { Warning } from '../model/warning';
 import { agentSource, askAgent, type CopyRequest } from '../sources/protocol';
+import type { CaptureSource } from '../sources/source';
 import { collect } from './collect';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
 import { takeEarlyGdb } from '../sources/gdb/early';
@@ -44,8 +45,6 @@ interface Job {
   options: GdbOptions;
 }
 
-const CRASHES = ['SIGABRT', 'SIGSEGV', 'SIGBUS'];
-
 const NOT_ALL_COPIED: Warning = {
   code: 'not-all-copied',
   message:
@@ -53,16 +52,35 @@ const NOT_ALL_COPIED: Warning = {
     'so some names and some locks that no thread waits for may be missing.',
 };
 
-async function captureCopy({ session, target, options }: Job, request: CopyRequest): Promise<Capture | undefined> {
+/** `complete` adds what gdb cannot know, before the analysis sees it. */
+function collectFrom(job: Job, warnings: Warning[], complete?: (facts: ProcessFacts) => void): Promise<Capture> {
+  const { session, target, files, options } = job;
+  const agent = agentSource(session.channel);
+  const source: CaptureSource = {
+    ...agent,
+    async threads(limits) {
+      const facts = await agent.threads(limits);
+      facts.warnings.unshift(...files.warnings, ...warnings);
+      complete?.(facts);
+      target.correct?.(facts);
+      return facts;
+    },
+    read: (ranges) => agent.read(target.knownPart ? ranges.flatMap(target.knownPart) : ranges),
+  };
+  return collect(source, options);
+}
+
+async function captureCopy(job: Job, request: CopyRequest): Promise<Capture | undefined> {
+  const { session, target, options } = job;
   options.onProgress?.('Copying the process');
   const copy = await askAgent(session.channel, 'copy_process', request, target.refusal);
   if (!copy) return undefined;
   trace(`The process stood still for ${copy.pausedMs} ms: ${copy.threads.length} threads, ${copy.bytes} bytes copied`);
   target.assertPresent?.();
-  const capture = await collect(agentSource(session.channel), options);
   const copied = new Map(copy.threads.map((thread) => [thread.tid, thread]));
-  for (const thread of capture.threads) Object.assign(thread, copied.get(thread.tid));
-  return capture;
+  return collectFrom(job, [], ({ threads }) =>
+    threads.forEach((thread) => Object.assign(thread, copied.get(thread.tid))),
+  );
 }
 
 /**
@@ -79,7 +97,8 @@ async function captureByCopying(job: Job, request: CopyRequest): Promise<Capture
 }
 
 /** A live target stands still until gdb ends. */
-async function captureConnected({ session, target, files, options }: Job): Promise<Capture> {
+async function captureConnected(job: Job): Promise<Capture> {
+  const { session, target, files, options } = job;
   options.onProgress?.(target.live ? 'Attaching' : 'Opening the core file');
   const request = { ...target.request(files), foreign: isForeign(target.plan.machine) };
   const connect = (): Promise<Warning[]> => askAgent(session.channel, 'connect', request, target.refusal);
@@ -89,13 +108,7 @@ async function captureConnected({ session, target, files, options }: Job): Promi
     options.onRunning?.();
     warnings.push(...(await askAgent(session.untimedChannel, 'run_until_stop', {}, target.refusal)));
   }
-  const source = agentSource(session.channel);
-  const read: typeof source.read = (ranges) =>
-    source.read(target.knownPart ? ranges.flatMap(target.knownPart) : ranges);
-  const capture = await collect({ ...source, read }, options);
-  target.assertPresent?.();
-  capture.warnings.unshift(...warnings);
-  return capture;
+  return collectFrom(job, warnings).finally(target.assertPresent);
 }
 
 async function capture(job: Job, debugDirs: string[] | null): Promise<Capture> {
@@ -108,10 +121,7 @@ async function capture(job: Job, debugDirs: string[] | null): Promise<Capture> {
   await askAgent(session.channel, 'load', load, target.refusal);
   if (target.live) await options.beforeAttach?.();
   const copied = target.copy && (await captureByCopying(job, { ...target.copy, debugFiles }));
-  const captured = copied ?? (await captureConnected(job));
-  captured.warnings.unshift(...files.warnings);
-  target.correct?.(captured);
-  return captured;
+  return copied ?? captureConnected(job);
 }
 
 async function captureInSession(target: OpenTarget, debugDirs: string[], options: GdbOptions): Promise<Capture> {
@@ -144,8 +154,9 @@ function troubleIn(outcome: PromiseSettledResult<Capture>): string | undefined {
     return outcome.value.warnings.find(isTrouble)?.message;
   }
   if (!(outcome.reason instanceof LockscopeError)) return undefined;
-  const { code, fields } = outcome.reason;
-  if (code === 'gdb-killed' && CRASHES.includes(String(fields.signal))) return `gdb crashed with ${fields.signal}.`;
+  const { code } = outcome.reason;
+  // An internal error is silent when it comes while the agent captures gdb's output.
+  if (code === 'gdb-crashed' || code === 'gdb-ended') return 'gdb crashed.';
   return code === 'debug-info-unreadable' ? outcome.reason.message : undefined;
 }
 

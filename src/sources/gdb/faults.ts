@@ -5,6 +5,7 @@ import { LockscopeError } from '../../model/errors';
 import { gdbEnvironment, signalGroup } from './process';
 
 const OLDEST_GDB = 10;
+const CRASHES: Ending['signal'][] = ['SIGABRT', 'SIGSEGV', 'SIGBUS'];
 const NAME_ANOTHER = 'name another with --gdb';
 
 export function cannotRun(gdb: string, error: unknown): LockscopeError {
@@ -48,6 +49,11 @@ export interface Ending {
 }
 
 export function endedEarly(gdb: string, { status, signal, complaints }: Ending): LockscopeError {
+  // After an internal error gdb ends by itself, with status 1.
+  if (CRASHES.includes(signal) || /(problem|error) internal to GDB|Recursive internal problem/.test(complaints)) {
+    const message = `${gdb} crashed before it had finished. Try again, or ${NAME_ANOTHER}.`;
+    return new LockscopeError(message, { code: 'gdb-crashed', gdb, signal });
+  }
   if (signal) {
     const remedy = signal === 'SIGKILL' ? 'Check that memory has not run out, and try again' : 'Try again';
     return new LockscopeError(`${gdb} was killed by ${signal} before it had finished. ${remedy}, or ${NAME_ANOTHER}.`, {

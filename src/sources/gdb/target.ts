@@ -1,4 +1,4 @@
-import type { Capture, MemoryRange } from '../../model/capture';
+import type { MemoryRange, ProcessFacts } from '../../model/capture';
 import type { ConnectRequest, CopyRequest, Refusal } from '../protocol';
 import type { FilePlan } from './files/plan';
 import type { GdbFiles } from './files/links';
@@ -22,7 +22,7 @@ export interface OpenTarget {
   /** Cuts a range down to what gdb can truly read, where it would make the rest up. */
   knownPart?(range: MemoryRange): MemoryRange[];
   /** Adds what gdb cannot know. */
-  correct?(capture: Capture): void;
+  correct?(facts: ProcessFacts): void;
   /** Undoes what a gdb that failed may have left behind. */
   restore?(): Promise<void>;
 }

@@ -21,6 +21,8 @@ import {
 const afterThreads = (count: number, statement: string) =>
   `import os, time\ngdb.events.new_thread.connect(lambda event: event.inferior_thread.num == ${count} and ${statement})`;
 const onceAttached = (statement: string) => `import os, time\ngdb.events.stop.connect(lambda _: ${statement})`;
+/** As for a process of another CPU than x86-64, which is not copied. */
+const attachingGdbWith = (python: string) => gdbWith(`import sys\nsys.modules['ctypes'] = None\n${python}`);
 
 describe('a gdb that fails', () => {
   const target = sharedDeadlock('20');
@@ -62,19 +64,24 @@ describe('a gdb that fails', () => {
     assertGdbFault(['--gdb', shellScript('gdb', 'sleep 1000'), '--gdb-timeout', '1'], /did not answer.*--gdb-timeout/));
 
   it('hangs half way through attaching, and is ended with no option asking for it', () =>
-    assertGdbFault(['--gdb', gdbWith(afterThreads(10, 'time.sleep(1000)'))], /did not answer/));
+    assertGdbFault(['--gdb', attachingGdbWith(afterThreads(10, 'time.sleep(1000)'))], /did not answer/));
 
   it('is killed half way through attaching', () =>
-    assertGdbFault(['--gdb', gdbWith(afterThreads(10, 'os.kill(os.getpid(), 9)'))], /killed by SIGKILL/));
+    assertGdbFault(['--gdb', attachingGdbWith(afterThreads(10, 'os.kill(os.getpid(), 9)'))], /killed by SIGKILL/));
+
+  it('is killed while it holds the process still to copy it', () => {
+    const dying = 'import os\nos.preadv = lambda *_: os.kill(os.getpid(), 9)';
+    return assertGdbFault(['--gdb', gdbWith(dying)], /killed by SIGKILL/);
+  });
 
   it('is killed once it has attached', () =>
-    assertGdbFault(['--gdb', gdbWith(onceAttached('os.kill(os.getpid(), 9)'))], /killed by SIGKILL/));
+    assertGdbFault(['--gdb', attachingGdbWith(onceAttached('os.kill(os.getpid(), 9)'))], /killed by SIGKILL/));
 
   it('is killed while attaching to a stopped process, which stays stopped', () =>
     withStaged([compile('crowded_deadlock.c'), '5'], async ({ pid }) => {
       process.kill(pid, 'SIGSTOP');
       await untilStopped(pid);
-      const gdb = gdbWith(afterThreads(3, 'os.kill(os.getpid(), 9)'));
+      const gdb = attachingGdbWith(afterThreads(3, 'os.kill(os.getpid(), 9)'));
       assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb]), /killed by SIGKILL/);
       await untilStopped(pid);
     }));

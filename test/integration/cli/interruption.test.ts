@@ -3,14 +3,20 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { bareGdb, lockscope, startLockscope } from '../../support/cli';
+import { lockscope, startLockscope } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
 import { compile, stage, type Staged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
-import { assertRunning, copyInto, isAlive, statesOf, leakCheck, until, untilStopped } from './support';
+import { assertRunning, copyInto, gdbWith, isAlive, statesOf, leakCheck, until, untilStopped } from './support';
 
 const ROUNDS = Number(process.env.LOCKSCOPE_INTERRUPTIONS ?? 16);
 const KINDS = ['running', 'stopped', 'deleted', 'main exited', 'remote'] as const;
+
+/** A process is held for too short a time to be caught at it, so this gdb copies slowly. */
+function lingeringGdb(): string {
+  const slowly = 'import os, time\nquickly = os.preadv\nos.preadv = lambda *args: time.sleep(0.001) or quickly(*args)';
+  return gdbWith(`gdb.execute('set debug-file-directory /none')\n${slowly}`);
+}
 
 describe('an interrupted dump', () => {
   const targets = {} as Record<(typeof KINDS)[number], Staged>;
@@ -42,7 +48,7 @@ describe('an interrupted dump', () => {
 
   it(`leaves the process as it was, and no gdb, temporary file or half an output, at ${ROUNDS} random moments`, async function () {
     this.timeout(60_000 + ROUNDS * 15_000);
-    const gdb = bareGdb();
+    const gdb = lingeringGdb();
     const start = performance.now();
     assert.equal((await lockscope(['dump', ...argumentsFor('running'), '--gdb', gdb])).status, 0);
     const duration = performance.now() - start;
@@ -93,7 +99,7 @@ describe('an interrupted dump', () => {
     it(`lets the process go when ${signal} comes just as gdb attaches`, async () => {
       const { pid } = targets.running;
       const { env, processes } = leakCheck();
-      const { child, outcome } = startLockscope(['dump', '--pid', pid], { env });
+      const { child, outcome } = startLockscope(['dump', '--pid', pid, '--gdb', lingeringGdb()], { env });
       await until('gdb attaches', () => statesOf(pid).has('traced'));
       child.kill(signal);
       assert.equal((await outcome).signal, signal);

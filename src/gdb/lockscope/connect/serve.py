@@ -38,6 +38,7 @@ def serve(requests: BinaryIO, marker: str) -> None:
     """Lets go of the target and ends gdb at the end of input, which is also what a killed client looks like."""
     # Dying of a closed pipe half way through attaching would leave the target stopped.
     signal.signal(signal.SIGPIPE, signal.SIG_IGN)
+    signal.signal(signal.SIGXFSZ, signal.SIG_IGN)  # `ulimit -f` holds for a process's copy too.
     try:
         try:
             _send(marker, gdb.VERSION)
