@@ -31,7 +31,7 @@ export function drawStacks(stacks: Stacks, { interactive = false, open = new Set
 
 function drawCard({ depth, role, rows, threads, caller }: PlacedCard, interactive: boolean): string {
   const attributes = {
-    class: `card depth-${depth} ${role}`,
+    class: `card depth-${depth} rows-${rows.length} ${role}`,
     role: 'group',
     'aria-label': depth === 0 ? 'Process' : `${counted(threads, 'thread')}, level ${depth}`,
     'data-caller': interactive ? caller : undefined,

@@ -6,13 +6,19 @@ const DEPTHS = Array.from(
   (_, depth) => `.stacks .depth-${depth} { margin-left: ${depth * INDENT}px; }`,
 );
 
+/** A card of a known height need not be laid out while it is out of view. The page's policy allows no inline style. */
+const HEIGHTS = Array.from(
+  { length: 24 },
+  (_, rows) => `.stacks .rows-${rows + 1} { height: ${(rows + 1) * ROW_HEIGHT}px; content-visibility: auto; }`,
+);
+
 /** How the stacks look, in the saved page and in the panel. The colours are those that the graph's style names. */
 export const STACKS_STYLE = `
 .stacks { position: relative; display: flex; align-items: start; max-width: 820px; font-size: 12px; font-variant-ligatures: none; }
 .stacks .calls { position: absolute; fill: none; stroke: var(--line); pointer-events: none; }
 .stacks .cards { flex: 1; min-width: 0; }
 .stacks .arrows { flex: none; overflow: visible; }
-${DEPTHS.join('\n')}
+${[...DEPTHS, ...HEIGHTS].join('\n')}
 
 .stacks .card { position: relative; margin-bottom: ${CARD_GAP}px; border-radius: 6px; overflow: clip; }
 /* Drawn over the rows, since a real border would move them away from their arrows. */
