@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { dumpJson, shellScript } from '../support/cli';
 import { scratchFolder } from '../support/paths';
 import { stage, type Staged } from '../support/programs';
-import { Sketch } from '../support/snapshots';
+import { Sketch, frameAt } from '../support/snapshots';
 import { Screen } from './harness/screen';
 import { useWorkbench } from './harness/shared';
 import { eventually, until } from './harness/until';
@@ -98,7 +98,7 @@ describe('dumps with no debug session', () => {
 
   it('reaches the last of 10,000 threads and of 20,000 locks through short lists', async () => {
     const sketch = new Sketch();
-    for (let i = 1; i <= 10_000; i++) sketch.thread(`worker ${i}`, []);
+    for (let i = 1; i <= 10_000; i++) sketch.thread(`worker ${i}`, [frameAt('work', i)]);
     for (let i = 1; i <= 20_000; i++) sketch.mutex(`slots[${i}]`);
     await bench.command('lockscope.openDump', save('large.json', JSON.stringify(sketch.snapshot())));
     await eventually(async () => assert.deepEqual(await screen.locks.rows(), ['No deadlock found', 'Free | 20000']));

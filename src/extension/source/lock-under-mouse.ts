@@ -60,8 +60,7 @@ async function framesAround(
   snapshot: Snapshot,
   session: TrackedSession | undefined,
 ): Promise<Viewpoint[]> {
-  const range = functionAround(document.getText(), line);
-  if (!range) return [];
+  const range = functionAround(document.getText(), line) ?? { first: line, last: line };
   const name = basename(document.uri.path);
   const isInFile = ({ path, file }: { path?: string; file?: string }): boolean => basename(path ?? file ?? '') === name;
   const frames = framesIn(snapshot, { line, range, isInFile, focused: session?.focusedFrame() });

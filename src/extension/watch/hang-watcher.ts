@@ -23,6 +23,7 @@ export class HangWatcher implements vscode.Disposable {
     isWanted: (session) => reactionFor(session) !== 'off',
     watch: watchProcess,
     announce: (session, notice) => void reportingFailure(() => this.announce(session, notice)),
+    onStoppedInStall: () => void vscode.commands.executeCommand('lockscope.showViews'),
     onChange: () => this.changed.fire(),
     log: (line) => log.info(line),
   });

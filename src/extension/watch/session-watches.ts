@@ -13,6 +13,8 @@ export interface WatchHost<Session> {
   isWanted(session: Session): boolean;
   watch(pid: number, options: WatchOptions): Watch;
   announce(session: Session, notice: Notice): void;
+  /** The program has stopped in a lasting stall, for the first time. */
+  onStoppedInStall(): void;
   /** What `seenIn` gives may have changed. */
   onChange(): void;
   log(line: string): void;
@@ -23,6 +25,7 @@ interface Debuggee {
   pid: number;
   reported: Set<string>;
   unreadable: boolean;
+  wasShownStall?: boolean;
   watch?: Watch;
   /** What the present watch has seen. */
   hang?: Snapshot;
@@ -61,6 +64,10 @@ export class SessionWatches<Session extends WatchedSession> {
     if (state.kind === 'running' && !debuggee.unreadable && this.host.isWanted(session)) {
       debuggee.watch ??= this.start(session, debuggee);
     } else {
+      if (state.kind !== 'running' && debuggee.stall && !debuggee.wasShownStall) {
+        debuggee.wasShownStall = true;
+        this.host.onStoppedInStall();
+      }
       debuggee.watch?.stop();
       debuggee.watch = debuggee.hang = debuggee.stall = undefined;
     }

@@ -13,6 +13,9 @@ describe('the function around a line', () => {
       'namespace n {\nclass alignas(64) A : B {\n  int f() const { // in\n    return 1; // in\n  } // in\n  std::mutex m;\n};\n}',
     'a constructor with braces in its initialisers':
       'A::A(int n) // in\n : a{n}, b{1, 2} { // in\n  go(); // in\n} // in',
+    'a function whose branches each open a brace':
+      'void f() { // in\n#if A // in\n  if (a) { // in\n#else // in\n  if (b) { // in\n#endif // in\n  } // in\n} // in\nint c;',
+    'a namespace after a macro': 'DECLARE(x)\nnamespace n {\nint a;\nvoid f() {} // in\n}',
     'a function with a lambda': 'int main() { // in\n  run([&] { // in\n  }); // in\n} // in\nauto x = 1;',
     'a function with braces in its text':
       '#define OPEN(x) {\nvoid f() { // in\n  puts("}"); /* } */ g(\'}\', 1\'000); // in\n  h(R"x(")})x"); // in\n} // in',

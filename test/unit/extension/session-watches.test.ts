@@ -14,6 +14,7 @@ describe('the watch over a debug session', () => {
       isWanted: (each) => each.wanted,
       watch: (_, options) => (running.add(options), { stop: () => running.delete(options) }),
       announce: (_, { button }) => notices.push(button),
+      onStoppedInStall: () => notices.push('the views'),
       onChange: () => undefined,
       log: () => undefined,
     });
@@ -52,13 +53,14 @@ describe('the watch over a debug session', () => {
     assert.deepEqual([seen(), notices], [undefined, []]);
   });
 
-  it('gives notice of a wait for unknown readers once, though the program is paused and continued', () => {
+  it('gives notice of a wait for unknown readers and brings up the views once, though the program is paused and continued', () => {
     const { change, watch, seen, notices } = setUp();
     watch().onStall!(unknownReader());
     change({ state: { kind: 'stopped' } });
     assert.equal(seen(), undefined);
     change({ state: { kind: 'running' } });
     watch().onStall!(unknownReader());
-    assert.deepEqual(notices, ['Pause and Look']);
+    change({ state: { kind: 'stopped' } });
+    assert.deepEqual(notices, ['Pause and Look', 'the views']);
   });
 });
