@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what the tests need, builds, and runs them. `npm test -- SUITE...` runs only those suites.
-# The suite `kernels` is slow, and runs only when named.
+# The suites `quick` and `kernels` run only when named.
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
@@ -12,22 +12,29 @@ for cpu in aarch64-linux-gnu:arm64 arm-linux-gnueabihf:armhf i686-linux-gnu:i386
   other_targets+=("${cpu%:*}-gcc=gcc-${cpu%:*}" "/usr/${cpu%:*}/include/pthread.h=libc6-dev-${cpu#*:}-cross")
 done
 
-(($# > 0)) || set -- unit integration targets editor package
+lock_libraries=(clang /usr/include/c++/v1/mutex=libc++-dev /usr/lib/x86_64-linux-gnu/libc++abi.so=libc++abi-dev pkg-config rustc)
+lock_libraries+=(/usr/include/absl=libabsl-dev /usr/include/x86_64-linux-gnu/qt5/QtCore=qtbase5-dev /usr/include/tbb=libtbb-dev)
+lock_libraries+=(/usr/lib/x86_64-linux-gnu/libboost_thread.so=libboost-thread-dev /usr/include/glib-2.0=libglib2.0-dev)
+editor=("${native[@]}" "${debian_suites[@]}" gdbserver lldb-dap-19=lldb-19 chromium rg=ripgrep make cmake python3)
+
+(($# > 0)) || set -- unit integration targets editor editor-newest package
 for suite; do
   case $suite in
     unit) ;;
+    quick) needs+=("${native[@]}" python3) ;;
     integration)
-      needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" gdbserver lldb-dap-19=lldb-19 dot=graphviz)
-      needs+=(python3 javac=default-jdk-headless memcached chromium script=bsdutils setpriv=util-linux)
+      needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" "${lock_libraries[@]}" gdbserver lldb-dap-19=lldb-19)
+      needs+=(python3 javac=default-jdk-headless memcached chromium script=bsdutils setpriv=util-linux dot=graphviz)
+      needs+=(make cmake sqlite3 /usr/bin/python3-config=python3-dev /usr/lib/x86_64-linux-gnu/libjemalloc.so.2=libjemalloc2)
       ;;
-    targets) needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}") ;;
-    editor) needs+=("${native[@]}" "${debian_suites[@]}" gdbserver lldb-dap-19=lldb-19 chromium rg=ripgrep make python3) ;;
-    package) needs+=("${native[@]}" chromium rg=ripgrep make python3 git unzip) ;;
+    targets) needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" "${lock_libraries[@]}") ;;
+    editor | editor-newest) needs+=("${editor[@]}") ;;
+    package) needs+=("${native[@]}" aarch64-linux-gnu-gcc=gcc-aarch64-linux-gnu chromium rg=ripgrep make python3 git unzip) ;;
     kernels)
       needs+=("${debian_suites[@]}" "${other_targets[@]}" gdb cpio qemu-system-arm)
       needs+=(qemu-system-i386=qemu-system-x86 qemu-system-riscv64=qemu-system-misc)
       ;;
-    *) fail "No suite is called $suite. There are: unit integration targets editor package kernels" ;;
+    *) fail "No suite is called $suite. There are: quick unit integration targets editor editor-newest package kernels" ;;
   esac
 done
 

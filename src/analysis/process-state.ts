@@ -16,7 +16,7 @@ import { warningsAbout } from './warnings';
 
 /** With more threads than this, a list of possible readers says nothing. */
 const MOST_POSSIBLE_READERS = 64;
-const FRAME_FIELDS = ['function', 'file', 'path', 'line', 'module', 'offset', 'buildId', 'signal'] as const;
+const FRAME_FIELDS = ['function', 'file', 'path', 'line', 'module', 'offset', 'buildId', 'signal', 'guessed'] as const;
 
 export function processStateOf(capture: Capture, kernel?: KernelFacts): ProcessState {
   const process = new Process(capture, new Memory(capture.memory));

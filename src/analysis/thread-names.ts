@@ -6,7 +6,9 @@ import { isRuntime } from '../model/user-code';
 const NAME_LENGTH = 15;
 /** The standard library calls a queued job through these. */
 const CALLS_A_JOB = /_Function_handler|_Task_state|packaged_task|__function::__func/;
-const NAMELESS = /^(operator\(\)|_FUN|_start)|\{lambda|<lambda|\$_\d|\{closure|\{\{closure|::operator\(\)/;
+/** In a static program, only their names tell these from the program's own. */
+const STARTS_A_THREAD = /^(_start|start|start_thread|clone3?|thread_start|execute_native_thread_routine)$/;
+const NAMELESS = /^(operator\(\)|_FUN)|\{lambda|<lambda|\$_\d|\{closure|\{\{closure|::operator\(\)/;
 
 /** Gives each thread that has only the program's name, or none, the function that it runs. */
 export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, source }: CapturedTarget): void {
@@ -27,10 +29,12 @@ export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, 
 
 /** The outermost function of the user's that has a name: of the job, in a pool's thread that runs one. */
 function entryOf(frames: Frame[]): string | undefined {
-  const isOwn = (frame: Frame): boolean => !!frame.function && !isRuntime(frame) && !NAMELESS.test(frame.function);
-  const withSource = frames.some((frame) => frame.file && isOwn(frame));
-  const fits = (frame: Frame): boolean => isOwn(frame) && (!withSource || !!frame.file);
+  const isOwn = (frame: Frame): boolean =>
+    !frame.guessed && !isRuntime(frame) && !STARTS_A_THREAD.test(frame.function ?? '');
+  const fits = (frame: Frame): boolean => !!frame.function && isOwn(frame) && !NAMELESS.test(frame.function);
   const outermost = frames.findLastIndex(fits);
+  // What a stripped function calls is not what the thread runs.
+  if (frames.slice(outermost).some((frame) => !frame.function && frame.module && isOwn(frame))) return undefined;
   const job = frames.findLastIndex((frame, at) => at < outermost && CALLS_A_JOB.test(frame.function ?? ''));
   const name = (frames.slice(0, Math.max(job, 0)).findLast(fits) ?? frames[outermost])?.function;
   return name && withoutDetails(name);

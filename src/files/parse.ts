@@ -4,6 +4,9 @@ import { decodeText } from './encoding';
 
 const SAVE_ONE = 'Save a dump with `lockscope dump --format json`.';
 const COPY_AGAIN = 'Save or copy the dump again.';
+const OPTIONAL = new Set(
+  'stalls edges processes warningDetails inversions contention holders behind notes missing pid child'.split(' '),
+);
 
 /** Each error's message continues "Cannot read FILE: ". */
 export function parseDump(bytes: Buffer): Snapshot {
@@ -23,7 +26,7 @@ export function parseDump(bytes: Buffer): Snapshot {
 }
 
 function fail(message: string): never {
-  throw new LockscopeError(message);
+  throw new LockscopeError(message, { code: 'bad-dump' });
 }
 
 function parseJson(raw: string): Record<string, unknown> {
@@ -43,13 +46,25 @@ function parseJson(raw: string): Record<string, unknown> {
   }
 }
 
-/** The format lets an unknown value be absent, where the model has null. */
+/** The format lets any unknown value be null or absent. The model has null for these, and leaves the others out. */
 function withNulls(snapshot: Snapshot): Snapshot {
   const fill = <T>(record: T, keys: (keyof T)[]): void => {
     for (const key of keys) (record as Record<keyof T, unknown>)[key] ??= null;
   };
+  const dropNulls = (record: object): void => {
+    for (const [key, value] of Object.entries(record))
+      if (value === null && OPTIONAL.has(key)) Reflect.deleteProperty(record, key);
+  };
+  dropNulls(snapshot);
   fill(snapshot.target, ['pid', 'program', 'arch', 'libc', 'libcVersion']);
-  for (const thread of snapshot.threads) fill(thread, ['name', 'wait', 'site']);
-  for (const lock of snapshot.locks) fill(lock, ['name', 'state']);
+  for (const record of [...snapshot.findings, ...(snapshot.stalls ?? []), ...(snapshot.edges ?? [])]) dropNulls(record);
+  for (const { resource } of snapshot.edges ?? []) dropNulls(resource);
+  for (const other of snapshot.processes ?? []) fill(other, ['program']);
+  for (const { threads, locks } of [snapshot, ...(snapshot.processes ?? [])]) {
+    for (const thread of threads) fill(thread, ['name', 'wait', 'site']);
+    for (const { blockedIn } of threads) dropNulls(blockedIn ?? {});
+    for (const lock of locks) fill(lock, ['name', 'state']);
+    locks.forEach(dropNulls);
+  }
   return snapshot;
 }

@@ -23,7 +23,10 @@ export function problemIn(json: unknown): string | undefined {
 }
 
 function contradictionIn(snapshot: Snapshot): string | undefined {
-  const tid = firstRepeat(snapshot.threads.map((thread) => thread.tid));
+  const others = snapshot.processes ?? [];
+  const pid = firstRepeat(others.map((other) => other.pid));
+  if (pid !== undefined) return `process ${pid} is listed twice`;
+  const tid = firstRepeat([snapshot, ...others].flatMap(({ threads }) => threads.map((thread) => thread.tid)));
   if (tid !== undefined) return `thread ${tid} is listed twice`;
   const address = firstRepeat(snapshot.locks.map((lock) => lock.address));
   if (address !== undefined) return `the lock at ${address} is listed twice`;

@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasNotRun } from '../linux/proc/tasks';
 import type { Finding, Snapshot } from '../model/snapshot';
 import { diagnose, type Diagnosis } from './diagnose';
-import { finish, withUnmovedRoots, withWarnings } from './finish';
+import { finish, withUnmovedRoots } from './finish';
+import { withWarnings } from '../model/warning';
 import type { FollowOptions } from './follow';
 import { ProcessReader } from './process-reader';
 

@@ -4,8 +4,8 @@ import { hasNotRun } from '../linux/proc/tasks';
 import type { Capture } from '../model/capture';
 import { LockscopeError } from '../model/errors';
 import type { Snapshot } from '../model/snapshot';
-import type { Warning } from '../model/warning';
-import { finish, withUnmovedRoots, withWarnings } from './finish';
+import { withWarnings, type Warning } from '../model/warning';
+import { finish, withUnmovedRoots } from './finish';
 import { processesAskedFor, type FollowOptions } from './follow';
 import { analyseWithSurroundings, readSurroundings } from './surroundings';
 import { captureWithGdb, type GdbOptions, type GdbTarget } from './with-gdb';
@@ -20,7 +20,7 @@ export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promi
   const time = new Date();
   if (!('pid' in target)) {
     const capture = await captureWithGdb(target, options);
-    return finish(analyseWithSurroundings(capture, undefined), capture, time, options.gdb);
+    return finish(analyseWithSurroundings(capture, undefined), capture, time, options);
   }
   const asked = processesAskedFor(requireStatus(target.pid).pid, options, new ProcessScan());
   const still = new Set<number>();
@@ -44,7 +44,7 @@ export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promi
   const { captures, warnings } = await captureEach(asked, options);
   const snapshot = withWarnings(analyseWithSurroundings(capture, (await reading).around, captures), warnings);
   const isStill = (tid: number): boolean => seconds >= 0.01 && !capture.target.stopped && still.has(tid);
-  return finish(withUnmovedRoots(snapshot, isStill, seconds), capture, time, options.gdb);
+  return finish(withUnmovedRoots(snapshot, isStill, seconds), capture, time, options);
 }
 
 /** One after another, so that no two stand still at once. Where gdb fails, what /proc showed is left. */

@@ -1,13 +1,7 @@
 // What a snapshot gets once the analysis is over.
 import type { Capture } from '../model/capture';
 import type { Snapshot, Stall } from '../model/snapshot';
-import type { Warning } from '../model/warning';
-import { withRecording } from './recording';
-
-export function withWarnings(snapshot: Snapshot, more: Warning[]): Snapshot {
-  const warnings = [...snapshot.warnings, ...more.map(({ message }) => message)];
-  return { ...snapshot, warnings, warningDetails: [...(snapshot.warningDetails ?? []), ...more] };
-}
+import { withRecording, type RecordingTools } from './recording';
 
 /** `hasNotRun` says it of one thread, for two readings that were `seconds` apart. */
 export function withUnmovedRoots(snapshot: Snapshot, hasNotRun: (tid: number) => boolean, seconds: number): Snapshot {
@@ -20,7 +14,15 @@ export function withUnmovedRoots(snapshot: Snapshot, hasNotRun: (tid: number) =>
   return { ...snapshot, stalls: snapshot.stalls?.map(mark) };
 }
 
-export function finish(snapshot: Snapshot, capture: Capture, time: Date, gdb?: string): Promise<Snapshot> {
+export function finish(
+  snapshot: Snapshot,
+  capture: Capture,
+  time: Date,
+  { gdb, debugDirs }: RecordingTools = {},
+): Promise<Snapshot> {
   const { formatVersion, target, ...rest } = snapshot;
-  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture);
+  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture, {
+    gdb,
+    debugDirs,
+  });
 }

@@ -75,5 +75,5 @@ export async function explainCapture(
 ): Promise<Snapshot> {
   const { pid } = capture.target;
   const around = local && pid ? await readSurroundings(pid, { signal }) : undefined;
-  return finish(analyseWithSurroundings(capture, around), capture, new Date(), gdb);
+  return finish(analyseWithSurroundings(capture, around), capture, new Date(), { gdb });
 }

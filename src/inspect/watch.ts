@@ -45,6 +45,8 @@ export interface WatchOptions {
 
 export interface Watch {
   stop(): void;
+  /** Settles once the watcher will say nothing more. */
+  ended?: Promise<void>;
 }
 
 let shared: { scan: ProcessScan; until: number } | undefined;
@@ -54,7 +56,7 @@ function recentScan(): ProcessScan {
   return shared.scan;
 }
 
-class Watcher {
+export class Watcher {
   private readonly reported: Set<string>;
   private reader: ProcessReader | undefined;
   private readonly changes = new WaitChangeDetector();
@@ -156,6 +158,5 @@ export function watchProcess(pid: number, options: WatchOptions): Watch {
     }
   }
 
-  void keepLooking();
-  return { stop: () => controller.abort() };
+  return { stop: () => controller.abort(), ended: keepLooking() };
 }

@@ -17,4 +17,6 @@ export interface Frame {
   buildId?: string;
   /** Marks the kernel's frame between a signal handler and the code that it interrupted. */
   signal?: boolean;
+  /** It lies below code that is in no file, such as a JIT compiler's, and may be garbage. */
+  guessed?: boolean;
 }

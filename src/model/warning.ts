@@ -5,3 +5,11 @@ export interface Warning {
   message: string;
   fields?: Record<string, string | number | number[] | string[]>;
 }
+
+export function withWarnings<T extends { warnings: string[]; warningDetails?: Warning[] }>(
+  snapshot: T,
+  more: Warning[],
+): T {
+  const warnings = [...snapshot.warnings, ...more.map(({ message }) => message)];
+  return { ...snapshot, warnings, warningDetails: [...(snapshot.warningDetails ?? []), ...more] };
+}

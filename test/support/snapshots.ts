@@ -62,6 +62,8 @@ export class Sketch {
       locks: [...locks],
       behind: behind.map(({ tid }) => tid),
       message: `This sentence of the ${kind} message says what happened. Usual cause: whatever the second sentence says.`,
+      notes: kind === 'deadlock' ? [] : [`This sentence of the ${kind} message says what happened.`],
+      cause: { code: 'made-up', text: 'Usual cause: whatever the second sentence says.' },
     });
   }
 

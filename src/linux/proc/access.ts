@@ -75,6 +75,7 @@ export function requireStatus(pid: number): Status {
     if (status) return status;
     if (pid > 0) process.kill(pid, 0);
   } catch (error) {
+    if (errorCode(error) === 'EMFILE' || errorCode(error) === 'ENFILE') throw error;
     if (!isRefusal(error)) throw noSuchProcess(pid);
     throw noPermission(pid, { cause: '/proc hides it', sudo: true });
   }

@@ -14,6 +14,7 @@ export interface Listed {
   pid: number;
   name: string;
   parent: number;
+  session: number;
   /** It has exited, and waits to be collected. */
   ended: boolean;
   kernelThread: boolean;
@@ -39,6 +40,7 @@ export function readListed(pid: number): Listed | undefined {
     pid,
     name: text.slice(text.indexOf('(') + 1, text.lastIndexOf(')')),
     parent: Number(fields[4 - 3]),
+    session: Number(fields[6 - 3]),
     ended: living === undefined,
     kernelThread: (flags & KERNEL_THREAD) !== 0,
     beforeExec: (flags & FORKED_WITHOUT_EXEC) !== 0,
@@ -48,8 +50,11 @@ export function readListed(pid: number): Listed | undefined {
 
 interface Found<T> {
   byFile: Map<string, T[]>;
-  /** False when some process would not be read. */
-  complete: boolean;
+  all: Map<number, Listed>;
+  /** The processes that would not be read. */
+  hidden: Listed[];
+  /** False under hidepid, where other users' processes are not even listed. */
+  allListed: boolean;
 }
 
 /** Reads each kind of fact once, when it is first asked for. */
@@ -59,8 +64,8 @@ export class ProcessScan {
   private mappings?: Found<{ pid: number; file: string }>;
 
   childrenOf(pid: number): { children: Listed[]; complete: boolean } {
-    const { byFile, complete } = (this.listed ??= scan((process) => [{ ...process, file: String(process.parent) }]));
-    return { children: byFile.get(String(pid)) ?? [], complete };
+    const { byFile, allListed } = (this.listed ??= scan((process) => [{ ...process, file: String(process.parent) }]));
+    return { children: byFile.get(String(pid)) ?? [], complete: allListed };
   }
 
   descendantsOf(pid: number): number[] {
@@ -72,20 +77,43 @@ export class ProcessScan {
 
   /** The descriptors that lead to a file of this name. Its folder may differ from one process's root to another's. */
   descriptorsOf(file: string): { descriptors: Descriptor[]; complete: boolean } {
-    const { byFile, complete } = (this.descriptors ??= scan(descriptorsIn));
-    return { descriptors: byFile.get(lastPart(file)) ?? [], complete };
+    const found = (this.descriptors ??= scan(descriptorsIn));
+    const descriptors = found.byFile.get(lastPart(file)) ?? [];
+    return { descriptors, complete: hasAllKin(found, descriptors) };
   }
 
-  /** `anonymous` memory is only ever inherited, so no process of another PID namespace can have opened it. */
+  /** Any process may open a file, even from another PID namespace. `anonymous` memory is only ever inherited. */
   sharersOf(file: string, anonymous: boolean): { pids: number[]; complete: boolean } {
-    const { byFile, complete } = (this.mappings ??= scan(({ pid, folder, ended }) =>
-      ended
-        ? []
-        : sharedMappingsIn(readFileSync(`${folder}/maps`, 'latin1')).map((mapping) => ({ pid, file: mapping.file })),
-    ));
-    const seesAll = anonymous || readlinkSync('/proc/self/ns/pid') === FIRST_PID_NAMESPACE;
-    return { pids: [...new Set(byFile.get(file)?.map(({ pid }) => pid))], complete: complete && seesAll };
+    const found = (this.mappings ??= scan(mappingsIn));
+    const sharers = found.byFile.get(file) ?? [];
+    const seesAll = (): boolean =>
+      found.allListed && found.hidden.length === 0 && readlinkSync('/proc/self/ns/pid') === FIRST_PID_NAMESPACE;
+    return {
+      pids: [...new Set(sharers.map(({ pid }) => pid))],
+      complete: anonymous ? hasAllKin(found, sharers) : seesAll(),
+    };
   }
+}
+
+/**
+ * Whether every process was read that could have inherited what the `users` have, or handed it to them. To anyone but
+ * root most processes are hidden, and those that are no kin do not count.
+ */
+function hasAllKin({ all, hidden, allListed }: Found<unknown>, users: { pid: number }[]): boolean {
+  const known = users.flatMap(({ pid }) => all.get(pid) ?? []);
+  const pids = new Set(known.map(({ pid }) => pid));
+  const descends = ({ parent }: Listed, steps = all.size): boolean => {
+    const next = all.get(parent);
+    return pids.has(parent) || (!!next && steps > 0 && descends(next, steps - 1));
+  };
+  const isKin = (other: Listed): boolean =>
+    other.pid !== 1 &&
+    (descends(other) || known.some(({ parent, session }) => parent === other.pid || session === other.session));
+  return allListed && !hidden.some(isKin);
+}
+
+function mappingsIn({ pid, folder, ended }: Listed): { pid: number; file: string }[] {
+  return ended ? [] : sharedMappingsIn(readFileSync(`${folder}/maps`, 'latin1')).map(({ file }) => ({ pid, file }));
 }
 
 const lastPart = (file: string): string => file.slice(file.lastIndexOf('/') + 1);
@@ -105,20 +133,25 @@ function descriptorsIn({ pid, folder, ended }: Listed): (Descriptor & { file: st
 /** Lists the processes twice, since one that hands a descriptor to a new child and exits would hide it from one pass. */
 function scan<T extends { file: string }>(read: (process: Listed) => T[]): Found<T> {
   const seen = new Set<number>();
-  const found: T[][] = [];
-  let complete = true;
+  const all = new Map<number, Listed>();
+  const [found, hidden]: [T[][], Listed[]] = [[], []];
+  let allListed = true;
   for (let pass = 0; pass < 2; pass++) {
     for (const pid of readdirSync('/proc').map(Number)) {
       if (!pid || seen.has(pid)) continue;
       seen.add(pid);
+      let process: Listed | undefined;
       try {
-        const process = readListed(pid);
-        if (process && !process.kernelThread) found.push(read(process));
+        process = readListed(pid);
+        if (!process || process.kernelThread) continue;
+        all.set(pid, process);
+        found.push(read(process));
       } catch (error) {
-        if (!isGone(error)) complete = false;
+        if (isGone(error)) continue;
+        if (process) hidden.push(process);
+        else allListed = false;
       }
     }
   }
-  // Under hidepid, other users' processes are not even listed.
-  return { byFile: groupBy(found.flat(), ({ file }) => file), complete: complete && seen.has(1) };
+  return { byFile: groupBy(found.flat(), ({ file }) => file), all, hidden, allListed: allListed && seen.has(1) };
 }

@@ -69,8 +69,18 @@ function index(snapshot: Indexed): Lookup {
     sharesName: (tid) => (namesakes.get(threads.get(tid)?.name)?.length ?? 0) > 1,
     edge: (tid) => edges.get(tid),
     blockedBy: (tid) => blocked.get(tid)?.map(({ edge }) => edge) ?? [],
-    heldBy: (tid) => holdings.get(tid) ?? [],
+    heldBy: (tid) => withoutTwins(holdings.get(tid) ?? []),
   };
+}
+
+/** Each process lists a shared lock for itself. The entry that has waiters stands for them all. */
+function withoutTwins(holdings: Holding[]): Holding[] {
+  const isShared = ({ lock }: Holding): boolean => 'shared' in lock && lock.shared !== false && !lock.ambiguousName;
+  if (holdings.filter(isShared).length < 2) return holdings;
+  const twins = groupBy(holdings, (each) =>
+    isShared(each) ? (each.lock.label ?? each.lock.name ?? each.lock.address) : each,
+  );
+  return [...twins.values()].map((same) => same.find(({ lock }) => lock.waiters.length > 0) ?? same[0]);
 }
 
 /** The target's threads, then those of the other processes. */

@@ -10,7 +10,7 @@ const MAX_CALLERS = 24;
 const THREAD_START = /^(_+(GI_+)?(clone3?|start|libc_start_\w+)|clone3?|start_thread|execute_native_thread_routine)$/;
 /** Library frames that explain a hang, and so are never left out. */
 const EXPLAINING = /^_*(GI_+)?(exit|quick_exit|dlopen|dlmopen|dlclose|fork|abort|pthread_exit)(@.*)?$/;
-const explains = (frame: Frame): boolean => !!frame.signal || EXPLAINING.test(frame.function ?? '');
+export const explains = (frame: Frame): boolean => !!frame.signal || EXPLAINING.test(frame.function ?? '');
 const WAITS_INSIDE_OTHER_CALLS = new Set(['libc', 'futex', 'cond-drain']);
 
 /** `transfer at bank.c:14`, with the place set off. */
@@ -35,7 +35,7 @@ export function calleeOf({ frames, site, wait, blockedIn }: Thread): string | nu
 }
 
 /** The frames after the site, without those that start every thread. With no site, all but the innermost. */
-function callersOf({ frames, site }: Thread): Frame[] {
+export function callersOf({ frames, site }: Thread): Frame[] {
   if (site === null) return frames.slice(1);
   const callers = frames.slice(site + 1);
   const start = callers.findIndex((frame) => !frame.file && THREAD_START.test(frame.function ?? ''));

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
-import { analyse } from '../../../src/analysis/analyse';
-import { collect } from '../../../src/inspect/collect';
 import { checkProcess } from '../../../src/inspect/check';
 import { confirmFindings } from '../../../src/inspect/confirm';
 import { ProcessReader } from '../../../src/inspect/process-reader';
-import { ProcSource } from '../../../src/sources/proc/source';
+import { analyseReadings } from '../../../src/inspect/follow';
+import { ProcessScan } from '../../../src/linux/proc/scan';
 import type { Task } from '../../../src/linux/proc/tasks';
 import { until } from '../../editor/harness/until';
 import { compile, withStaged } from '../../support/programs';
@@ -14,17 +13,14 @@ const ROUNDS = Number(process.env.LOCKSCOPE_CHECK_ROUNDS ?? 100);
 
 /** The kinds of finding after each reading. `between` runs between them, and `seen` hides threads from the first. */
 async function readTwice(pid: number, { between = async () => {}, seen = (task: Task): boolean => !!task } = {}) {
-  const { tasks } = await new ProcessReader(pid, {}).sampleThreads();
-  const source = new ProcSource(pid, tasks.filter(seen), true, new Map());
-  try {
-    const capture = await collect(source, {});
-    const first = analyse(capture);
-    await between();
-    const second = await confirmFindings(source, capture, first);
-    return [first.findings, second].map((findings) => findings.map(({ kind }) => kind));
-  } finally {
-    source.close();
-  }
+  const reader = new ProcessReader(pid, {});
+  const { tasks } = await reader.sampleThreads();
+  const target = await reader.read({ tasks: tasks.filter(seen), complete: true }, new ProcessScan());
+  const alone = { others: [], unread: [] };
+  const first = analyseReadings({ target, ...alone });
+  await between();
+  const second = await confirmFindings(target, alone, first);
+  return [first.findings, second].map((findings) => findings.map(({ kind }) => kind));
 }
 
 describe('the second reading', () => {

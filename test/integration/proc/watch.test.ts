@@ -1,17 +1,37 @@
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { watchProcess, type Watch, type WatchOptions } from '../../../src/inspect/watch';
+import { CpuBudget } from '../../../src/inspect/cpu-budget';
+import { Watcher, watchProcess, type Watch, type WatchOptions } from '../../../src/inspect/watch';
 import { until } from '../../editor/harness/until';
 import { scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
 import { skip } from '../../support/skip';
-import { findingsOf, withScene } from './support';
+import { withScene as withStall } from '../stalls/support';
+import { findingsOf, statusOf, withScene } from './support';
 
-/** Long enough for several looks. */
-const A_WHILE_MS = 2000;
+/** More than the watcher takes between two analyses. */
+const LOOKS = 12;
+
+/** A watcher that looks when it is told to. Each call gives what it has said since the last. */
+function watcherOf(pid: number, options: Partial<WatchOptions> = {}): () => Promise<string[]> {
+  const said: string[] = [];
+  const onHang: WatchOptions['onHang'] = (_, findings) => said.push(...findings.map(({ kind }) => kind));
+  const onStall: WatchOptions['onStall'] = (snapshot) => said.push(snapshot?.stalls[0].title ?? 'over');
+  const watcher = new Watcher(
+    pid,
+    { onHang, onStall, onUnreadable: assert.fail, ...options },
+    new AbortController().signal,
+  );
+  return async () => {
+    for (let look = 0; look < LOOKS; look++) (await watcher.look(new CpuBudget()))?.();
+    return said.splice(0);
+  };
+}
+
+/** What it says first. */
+const firstWords = (looks: () => Promise<string[]>) =>
+  until('the watcher to speak', async () => (await looks()).join('\n'));
 
 describe('watching a process', () => {
   const watches: Watch[] = [];
@@ -30,30 +50,48 @@ describe('watching a process', () => {
     const script = 'echo ready $$; until [ -e "$1" ]; do sleep 0.05; done; exec "$2" later "$3" >/dev/null';
     await withStaged(['/bin/sh', '-c', script, 'sh', exec, compile('unstopped.c'), go], async ({ pid }) => {
       const reported = new Set<string>();
-      const said = watch(pid, { reported });
-      for (const file of [exec, go]) {
-        await sleep(A_WHILE_MS / 2);
-        assert.deepEqual(said, []);
-        writeFileSync(file, '');
-      }
-      await until('the notice', () => said.length > 0);
-      const saidByTheNextWatch = watch(pid, { reported });
-      await sleep(A_WHILE_MS);
-      assert.deepEqual([said, saidByTheNextWatch], [['deadlock: left, right'], []]);
+      const looks = watcherOf(pid, { reported, onStall: undefined });
+      assert.deepEqual(await looks(), []);
+      writeFileSync(exec, '');
+      await until('the exec', () => /^Name:\tunstopped/.test(statusOf(pid)));
+      assert.deepEqual(await looks(), []);
+      writeFileSync(go, '');
+      assert.equal(await firstWords(looks), 'deadlock');
+      assert.deepEqual([await looks(), await watcherOf(pid, { reported })()], [[], []]);
     });
   });
 
   it('notices that the owner of a lock has ended, though no wait has changed', async () => {
     const go = join(scratchFolder(), 'go');
     await withScene(['held', go], async ({ pid }) => {
-      const said = watch(pid);
-      await sleep(A_WHILE_MS);
-      assert.deepEqual(said, []);
+      const looks = watcherOf(pid, { onStall: undefined });
+      assert.deepEqual(await looks(), []);
       writeFileSync(go, '');
-      await until('the notice', () => said.length > 0);
-      assert.deepEqual(said, ['abandoned: waiter']);
+      assert.equal(await firstWords(looks), 'abandoned');
     });
   });
+
+  it('tells of a stall once it has lasted, and when it is over', () =>
+    withStall('threads.c', ['pipe'], async ({ pid }) => {
+      const looks = watcherOf(pid);
+      assert.match(
+        await firstWords(looks),
+        /^4 threads wait behind "root" \(\d+\), which holds ledger and is reading a pipe$/,
+      );
+      assert.deepEqual(await looks(), []);
+      // The root reads this and ends with the lock held, which is a stall no longer.
+      writeFileSync(`/proc/${pid}/fd/4`, 'x');
+      const said: string[] = [];
+      await until('the end of the stall', async () => said.push(...(await looks())) > 1);
+      assert.deepEqual(said.sort(), ['abandoned', 'over']);
+    }));
+
+  it("notices a deadlock among a parent's workers, unless that is left to their own watchers", () =>
+    withStall('processes.c', ['files', 'flock'], async ({ pid, tids }) => {
+      assert.deepEqual(await watcherOf(pid, { ownOnly: true })(), []);
+      assert.equal(await firstWords(watcherOf(pid)), 'process-deadlock');
+      assert.equal(await firstWords(watcherOf(tids.one, { ownOnly: true })), 'process-deadlock');
+    }));
 
   it('calls it a hang that all threads are blocked only when asked to', () =>
     withScene(['blocked'], async ({ pid }) => {
@@ -62,16 +100,21 @@ describe('watching a process', () => {
       assert.deepEqual([unasked, asked], [[], ['all-blocked: unstopped']]);
     }));
 
-  it('says nothing once it is stopped, or when the process ends', () =>
-    withScene(['deadlock'], async ({ pid, stop, child }) => {
+  it('says nothing once it is stopped', () =>
+    withScene(['deadlock'], async ({ pid }) => {
       const stopped = watch(pid);
       watches[0].stop();
       const witness = watch(pid);
       await until('the notice', () => witness.length > 0);
-      stop();
-      await once(child, 'exit');
-      await sleep(A_WHILE_MS);
       assert.deepEqual([stopped, witness], [[], ['deadlock: left, right']]);
+    }));
+
+  it('ends without a word when the process does', () =>
+    withScene(['blocked'], async ({ pid, stop }) => {
+      const said = watch(pid);
+      stop();
+      await watches[0].ended;
+      assert.deepEqual(said, []);
     }));
 
   it("gives up with the reason on another user's process", function () {

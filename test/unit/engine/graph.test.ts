@@ -1,69 +1,96 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { findingsIn, type WaitState } from '../../../src/analysis/findings';
-import { cyclesIn } from '../../../src/analysis/wait-graph';
-import { lockEdges } from '../../../src/model/lock-edges';
-import { toAddress } from '../../../src/model/address';
+import { cyclesAmong } from '../../../src/analysis/findings/cycles';
+import { WaitGraph } from '../../../src/analysis/wait-graph';
+import type { WaitEdge } from '../../../src/model/wait-edge';
 
-interface Edge {
-  to: number;
-  timed: boolean;
-  join: boolean;
+const SEEDED = { seed: 2, numRuns: 1500 };
+const rarely = fc.integer({ min: 0, max: 5 }).map((roll) => roll === 5);
+
+function edgeOf(waiter: number, blockers: number[], more: Partial<WaitEdge> = {}): WaitEdge {
+  const resource = { kind: 'thread', tid: waiter } as const;
+  return { waiter, resource, blockers, needs: 'all', timed: false, complete: true, evidence: 'recorded', ...more };
 }
 
-/** Thread i holds mutex i, and waits for thread `to` or for its mutex. Ids start at 1. */
-function stateOf(edges: (Edge | null)[]): WaitState {
-  const state = { threads: new Map(), locks: new Map(), waits: new Map(), holders: new Map() };
-  edges.forEach((edge, index) => {
-    const [tid, address] = [index + 1, toAddress(index + 1)];
-    const match = edge && (edge.join ? { kind: 'join', thread: edge.to } : { kind: 'mutex', lock: toAddress(edge.to) });
-    state.threads.set(tid, { tid, name: null, frames: [], wait: match && { ...match, timed: edge.timed } });
-    if (match) state.waits.set(tid, { match, timed: edge.timed, shared: false, settled: true });
-    const waiters = edges.flatMap((other, at) => (other && !other.join && other.to === tid ? at + 1 : []));
-    state.locks.set(address, { address, kind: 'mutex', state: 'locked', owner: tid, name: null, waiters });
-    state.holders.set(address, tid);
+/** Up to 8 threads, most of which have an edge of either kind. */
+const graphs = fc.integer({ min: 1, max: 8 }).chain((size) => {
+  const edge = fc.record({
+    blockers: fc.uniqueArray(fc.nat(size - 1), { maxLength: 3 }),
+    needs: fc.constantFrom('all', 'any'),
+    timed: rarely,
+    evidence: rarely.map((yes) => (yes ? 'inferred' : 'recorded')),
+    complete: rarely.map((yes) => !yes),
   });
-  return { ...state, edges: lockEdges(state.threads.values(), state.locks), ownerless: new Set(), allThreads: true };
+  return fc
+    .array(fc.option(edge, { freq: 8 }), { minLength: size, maxLength: size })
+    .map((edges) => edges.flatMap((each, tid) => (each ? edgeOf(tid, each.blockers, each) : [])));
+});
+
+/** Tries every set of threads: one is stuck if it is in a set whose members all wait for that set to move. */
+function stuckByBruteForce(edges: WaitEdge[], hopeless: number[] = []): number[] {
+  let stuck = 0;
+  for (let set = 0; set < 1 << 8; set++) {
+    const has = (tid: number) => (set & (1 << tid)) !== 0;
+    const waitsForSet = (tid: number) => {
+      const edge = edges.find(({ waiter }) => waiter === tid);
+      if (hopeless.includes(tid)) return true;
+      if (!edge || edge.timed || edge.blockers.length === 0) return false;
+      return edge.needs === 'all' ? edge.blockers.some(has) : edge.blockers.every(has);
+    };
+    if ([0, 1, 2, 3, 4, 5, 6, 7].filter(has).every(waitsForSet)) stuck |= set;
+  }
+  return [0, 1, 2, 3, 4, 5, 6, 7].filter((tid) => stuck & (1 << tid));
 }
 
-/** Walks from every thread for as many steps as there are threads. */
-function reference(edges: (Edge | null)[]) {
-  const walk = (start: number, passesTimeouts: boolean) => {
-    const path = [];
-    for (let edge = edges[start - 1]; edge && (passesTimeouts || !edge.timed) && path.length < edges.length;) {
-      path.push(edge.to);
-      edge = edges[edge.to - 1];
-    }
-    return path;
-  };
-  const tids = edges.map((_, index) => index + 1);
-  const leaders = tids.filter((tid) => Math.min(...walk(tid, true)) === tid && walk(tid, true).includes(tid));
-  return leaders.map((leader) => {
-    const threads = [leader, ...walk(leader, true).slice(0, walk(leader, true).indexOf(leader))];
-    const behind = tids.filter((tid) => !threads.includes(tid) && walk(tid, false).some((to) => threads.includes(to)));
-    return { kind: threads.some((tid) => edges[tid - 1]!.timed) ? 'timed-cycle' : 'deadlock', threads, behind };
-  });
-}
-
-describe('The wait-for graph', () => {
-  it('gives the cycles, their order and the threads behind them that a plain walk gives', () => {
-    const timed = fc.integer({ min: 0, max: 4 }).map((roll) => roll === 0);
-    const graphs = fc.integer({ min: 1, max: 12 }).chain((size) => {
-      const edge = fc.record({ to: fc.integer({ min: 1, max: size }), timed, join: fc.boolean() });
-      return fc.array(fc.option(edge), { minLength: size, maxLength: size });
+describe('the wait graph', () => {
+  it('calls stuck the threads that trying every set does', () => {
+    const property = fc.property(graphs, fc.uniqueArray(fc.nat(7), { maxLength: 1 }), (edges, hopeless) => {
+      assert.deepEqual([...new WaitGraph(edges).stuck(new Set(hopeless))].sort(), stuckByBruteForce(edges, hopeless));
     });
+    fc.assert(property, SEEDED);
+  });
+
+  it('gives true cycles, to one of which every stuck thread leads', () => {
     const property = fc.property(graphs, (edges) => {
-      const found = findingsIn(stateOf(edges))
-        .map(({ kind, threads, behind }) => ({ kind, threads, behind: behind!.sort((a, b) => a - b) }))
-        .sort((a, b) => a.threads[0] - b.threads[0]);
-      assert.deepEqual(found, reference(edges));
+      const { cycles, graph } = cyclesAmong(edges, new Set());
+      const stuck = stuckByBruteForce(edges);
+      for (const { threads, strength } of cycles) {
+        threads.forEach((tid, at) => assert.ok(graph.blockersOf(tid).includes(threads[(at + 1) % threads.length])));
+        if (strength !== 'timed') assert.ok(threads.every((tid) => stuck.includes(tid)));
+        else assert.ok(edges.some(({ waiter, timed }) => timed && threads.includes(waiter)));
+      }
+      const inCycles = cycles.flatMap(({ threads, strength }) => (strength === 'timed' ? [] : threads));
+      assert.deepEqual([...inCycles, ...graph.behind(inCycles, (tid) => stuck.includes(tid))].sort(), stuck);
     });
-    fc.assert(property, { seed: 2, numRuns: 1000 });
+    fc.assert(property, SEEDED);
+  });
+
+  it('calls a cycle certain only if it stands without the edges that are in doubt', () => {
+    const property = fc.property(graphs, (edges) => {
+      const proven = edges.filter(
+        ({ evidence, needs, complete }) => evidence === 'recorded' && (complete || needs === 'all'),
+      );
+      const certain = cyclesAmong(edges, new Set()).cycles.filter(({ strength }) => strength === 'certain');
+      const stuck = stuckByBruteForce(proven);
+      for (const { threads } of certain) assert.ok(threads.every((tid) => stuck.includes(tid)));
+    });
+    fc.assert(property, SEEDED);
+  });
+
+  it('is never stuck on a wait that an outsider could end', () => {
+    const cycle = (outsiders: boolean) => [edgeOf(1, [2], { needs: 'any', outsiders }), edgeOf(2, [1])];
+    assert.deepEqual(
+      [false, true].map((outsiders) => cyclesAmong(cycle(outsiders), new Set()).cycles.length),
+      [1, 0],
+    );
   });
 
   it('follows a ring of 200,000 threads without running out of stack', () => {
     const size = 200_000;
-    const [ring, ...others] = cyclesIn(new Map(Array.from({ length: size }, (_, tid) => [tid, (tid + 1) % size])));
-    assert.deepEqual([ring.length, others], [size, []]);
+    const edges = Array.from({ length: size }, (_, tid) => edgeOf(tid, [(tid + 1) % size]));
+    assert.deepEqual(
+      cyclesAmong(edges, new Set()).cycles.map(({ threads }) => threads.length),
+      [size],
+    );
   });
 });

@@ -3,18 +3,20 @@ import assert from 'node:assert/strict';
 import { parseDump } from '../../../src/files/parse';
 import { buildGraph } from '../../../src/report/graph/build';
 import { FORMATS, render } from '../../../src/report/render';
-import { SEEDED, tangledSnapshots } from '../../support/random-snapshots';
+import { SEEDED, tangledDumps, tangledSnapshots } from '../../support/random-snapshots';
 
 describe('any dump that can be read', () => {
   it('renders in every format with no raw control character and no leaked placeholder', async () => {
-    const property = fc.asyncProperty(tangledSnapshots, async (made) => {
+    const property = fc.asyncProperty(tangledDumps, async (made) => {
       const snapshot = parseDump(Buffer.from(JSON.stringify(made)));
       for (const format of FORMATS) {
         const output = (await render(snapshot, format)).replaceAll('\n', '');
         assert.doesNotMatch(output, /[\p{Cc}\p{Cs}\p{Zl}\p{Bidi_Control}]/u, format);
         assert.doesNotMatch(output, /undefined|NaN|Infinity|\[object |native code/, format);
       }
-      assert.deepEqual(JSON.parse(await render(snapshot, 'json')), JSON.parse(JSON.stringify(made)));
+      // To the format, null and absent are the same.
+      const known = (json: string) => JSON.parse(json, (_, value) => value ?? undefined);
+      assert.deepEqual(known(await render(snapshot, 'json')), known(JSON.stringify(made)));
     });
     await fc.assert(property, SEEDED);
   });

@@ -114,12 +114,22 @@ describe('labels', () => {
 
   it('calls a verdict a hang only when a finding proves one', () => {
     const timed = otherFindings().findings[1];
-    const verdicts = [everyWait(), { findings: [timed, timed] }, manyDeadlocks(3), otherFindings()].map(
-      labels.verdictOf,
-    );
+    const verdicts = [
+      { findings: [] },
+      everyWait(),
+      { findings: [timed, timed] },
+      manyDeadlocks(3),
+      otherFindings(),
+    ].map(labels.verdictOf);
     assert.deepEqual(
       verdicts.map(({ level, short }) => `${level}: ${short}`),
-      ['clear: No deadlock found', 'suspicion: 2 cycles with a timeout', 'hang: 3 deadlocks', 'hang: 4 findings'],
+      [
+        'clear: No deadlock found',
+        'stall: Deadlock not ruled out',
+        'suspicion: 2 cycles with a timeout',
+        'hang: 3 deadlocks',
+        'hang: 4 findings',
+      ],
     );
   });
 });

@@ -27,18 +27,23 @@ describe('the text dump', () => {
     assert.equal(rowsOf(renderText(made.crowd(3334))).length, rowsOf(renderText(made.crowd(34))).length);
   });
 
-  it('gives each thread of a long ring one line, in the order of the ring', () => {
+  it('shows the ends of a long ring, in its order, and counts the rest', () => {
     const rows = rowsOf(renderText(made.ring(1000)));
     const diners = rows.flatMap((row) => /^ {4}"diner (\d+)" .* holds forks\[\1\], waits for/.exec(row)?.[1] ?? []);
-    assert.deepEqual(diners.map(Number), [...Array(1000).keys()]);
-    assert.ok(rows.length < 1050);
-    assert.equal(rows.at(-1), rows[0], 'the verdict is repeated where a terminal still shows it');
+    assert.deepEqual(diners.map(Number), [0, 1, 2, 998, 999]);
+    assert.ok(rows.some((row) => row.includes('995 more threads of the cycle')));
+    assert.ok(rows.length < 50);
+  });
+
+  it('repeats the verdict of a long dump where a terminal still shows it', () => {
+    const rows = rowsOf(renderText(made.manyDeadlocks(10)));
+    assert.equal(rows.at(-1), rows[0]);
   });
 
   it('tells the first findings in full and folds the threads of hundreds more', () => {
     const text = renderText(made.manyDeadlocks(500));
     assert.match(text, /^500 deadlocks\n/);
-    assert.match(text, /^Threads of 490 more findings\n {2}980 threads in swap/m);
+    assert.match(text, /^Threads of 490 more findings and stalls\n {2}980 threads in swap/m);
     assert.ok(rowsOf(text).length < 200);
   });
 
