@@ -44,6 +44,20 @@ describe("the panel's stacks and lock order", () => {
 
   it('draws each lock of a paused C++ program on its frame, and a click selects that thread and frame', async () => {
     const { lineOf } = await showClinicStacks(screen);
+    const holders = () =>
+      panel
+        .locator('.frame:has(+ .hold)')
+        .evaluateAll((rows) =>
+          rows.map(
+            (frame) =>
+              `${frame.querySelector('.name')!.textContent} ${frame.nextElementSibling!.querySelector('.aside')!.textContent}`,
+          ),
+        );
+    await expect(holders, [
+      `Ward::transfer since clinic.cc:${lineOf('from(mutex_)')}`,
+      `Clinic::census since clinic.cc:${lineOf('reading(')}`,
+    ]);
+    assert.deepEqual([await panel.locator('.arrow.cycle').count(), await panel.locator('.arrow').count()], [3, 4]);
     await bench.screenshots('stacks-live');
     const focusedFrame = bench.page.locator('.debug-call-stack .monaco-list-row.selected .stack-frame .label');
     await bench.command('workbench.debug.action.focusCallStackView');
