@@ -19,6 +19,7 @@ export interface LaunchConfiguration extends CommonConfiguration {
   stopOnEntry?: boolean;
   console?: (typeof CONSOLES)[number];
   record?: boolean;
+  suppressions?: string;
 }
 
 export interface AttachConfiguration extends CommonConfiguration {
@@ -41,7 +42,11 @@ const isTable = (value: unknown): boolean =>
   Object.values(value ?? [0]).every((v) => v === null || isText(v));
 
 const SHAPES = [
-  { names: ['program', 'gdbPath', 'cwd', 'coreFile', 'remote', 'sysroot'], fits: isText, shape: 'a string' },
+  {
+    names: ['program', 'gdbPath', 'cwd', 'coreFile', 'remote', 'sysroot', 'suppressions'],
+    fits: isText,
+    shape: 'a string',
+  },
   { names: ['args', 'setupCommands'], fits: isList, shape: 'a list of strings' },
   { names: ['env', 'sourceFileMap'], fits: isTable, shape: 'an object whose values are strings' },
   { names: ['justMyCode', 'record'], fits: isFlag, shape: 'true or false' },
@@ -60,7 +65,12 @@ export function checkShapes(configuration: object): void {
   }
 }
 
-export function targetOf({ processId, coreFile, remote, program }: AttachConfiguration): GdbTarget {
+export function targetOf({ processId, coreFile, remote, program, record }: Configuration): GdbTarget {
+  if (record)
+    throw badAttribute(
+      'record',
+      '"record" needs a "launch" configuration: the recorder is loaded as a program starts.',
+    );
   if ([processId, coreFile, remote].filter((given) => given !== undefined).length !== 1) {
     throw badAttribute(
       'processId',

@@ -14,35 +14,37 @@ const MOST_LIBRARY_LINES = 300;
 export class OwnCodeStep {
   /** True once it has taken more than the one command that the user gave. */
   isProlonged = false;
-  private origin: MiFrame | undefined;
+  private readonly origin: Promise<MiFrame | undefined>;
   private libraryLines = 0;
 
   constructor(
     private readonly gdb: Gdb,
     readonly threadId: number,
     private readonly command: StepCommand,
-  ) {}
-
-  /** For before the thread moves. */
-  async begin(): Promise<void> {
-    this.origin = (await this.frames().catch(() => [])).find(isUsersFrame);
+  ) {
+    // Not awaited: a search for locks gives way only when it sees the step itself waiting.
+    this.origin = this.frames().then(
+      (frames) => frames.find(isUsersFrame),
+      () => undefined,
+    );
   }
 
   /** The command that carries the step on from a stop, or nothing if it has arrived. */
   async goOn(reason: string): Promise<string | undefined> {
+    const origin = await this.origin;
     // In a thread without any code of the user's, there is nowhere else to go.
-    if (!this.origin || !/^(end-stepping-range|function-finished)$/.test(reason)) return undefined;
-    const command = this.commandFor(await this.frames(), reason === 'function-finished');
+    if (!origin || !/^(end-stepping-range|function-finished)$/.test(reason)) return undefined;
+    const command = this.commandFor(origin, await this.frames(), reason === 'function-finished');
     this.isProlonged ||= command !== undefined;
     return command?.replace(/^\S+/, `$& --thread ${this.threadId}`);
   }
 
-  private commandFor(frames: MiFrame[], hasReturned: boolean): string | undefined {
+  private commandFor(origin: MiFrame, frames: MiFrame[], hasReturned: boolean): string | undefined {
     const [top] = frames;
     const own = frames.findIndex(isUsersFrame);
     if (!top) return undefined;
     if (own === 0) {
-      const isMidLine = hasReturned && top.fullname === this.origin?.fullname && top.line === this.origin?.line;
+      const isMidLine = hasReturned && top.fullname === origin.fullname && top.line === origin.line;
       return isMidLine && this.command !== '-exec-finish' ? this.command : undefined;
     }
     // main, or the thread's own function, has returned.

@@ -2,13 +2,15 @@ import { Event, logger, Logger, OutputEvent, TerminatedEvent } from '@vscode/deb
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AGENT_REQUEST, FOCUS_REQUEST, SOCKET_REQUEST } from '../sources/dap/link';
+import { AGENT_REQUEST, FOCUS_REQUEST, RECORDING_EVENT, SOCKET_REQUEST } from '../sources/dap/link';
 import { offerAgentSocket } from '../sources/dap/agent-socket';
 import type { ProcessFacts } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
+import { verdictOf } from '../model/labels';
 import type { Warning } from '../model/warning';
 import { checkShapes, inLaunchTerms, type Configuration } from './configuration';
-import { attaching, launching, prepare, runSetupCommands, type Start } from './start';
+import { launching } from './launch';
+import { attaching, prepare, runSetupCommands, type Start } from './start';
 import { StoppingSession, type MiRecord } from './stops';
 import type { RunInTerminal, Terminal } from './terminal';
 import { Variables } from './variables';
@@ -21,6 +23,8 @@ const TERMINAL_MS = 60_000;
 /** The adapter itself, which starts and ends a session. */
 export class LockscopeSession extends StoppingSession {
   private started: Start | undefined;
+  private pid: number | undefined;
+  private reported: Promise<void> | undefined;
   private warnings: Warning[] = [];
 
   protected get terminal(): Terminal | undefined {
@@ -67,8 +71,13 @@ export class LockscopeSession extends StoppingSession {
     );
   }
 
-  protected override terminateRequest(response: DebugProtocol.TerminateResponse): void {
-    void this.answer(response, () => this.end()).then(() => this.sendEvent(new TerminatedEvent()));
+  protected override terminateRequest(
+    response: DebugProtocol.TerminateResponse,
+    args?: DebugProtocol.TerminateArguments,
+  ): void {
+    void this.answer(response, () => this.end({ withReport: !args?.restart })).then(() =>
+      this.sendEvent(new TerminatedEvent()),
+    );
   }
 
   protected override async disconnectRequest(response: DebugProtocol.DisconnectResponse): Promise<void> {
@@ -86,7 +95,7 @@ export class LockscopeSession extends StoppingSession {
   protected override handleGDBNotify(kind: string, record: MiRecord): void {
     if (kind === 'thread-group-started' && (this.started?.kind === 'launch' || this.started?.kind === 'process')) {
       const name = this.configuration.program ?? `process ${record.pid}`;
-      this.gdb.localPid = Number(record.pid);
+      this.pid = this.gdb.localPid = Number(record.pid);
       // Until the first stop is announced the editor takes the program for running, and would offer to pause it.
       const willRun = this.started.kind === 'launch' || this.configuration.stopOnAttach === false;
       const body = { name, systemProcessId: this.gdb.localPid, isLocalProcess: true };
@@ -96,6 +105,19 @@ export class LockscopeSession extends StoppingSession {
     const { bkpt } = record as { bkpt?: MiRecord };
     if (bkpt?.fullname) Object.assign(bkpt, { file: bkpt.fullname, fullname: basename(bkpt.fullname) });
     super.handleGDBNotify(kind, record);
+  }
+
+  protected reportRecording(): Promise<void> {
+    return (this.reported ??= (async () => {
+      try {
+        const report = await this.started?.report?.(this.pid);
+        if (!report) return;
+        this.sendEvent(new OutputEvent(`${verdictOf(report).text}\n`, 'console'));
+        this.sendEvent(new Event(RECORDING_EVENT, { report }));
+      } catch (error) {
+        this.sendEvent(new OutputEvent(`The recording could not be read: ${messageOf(error)}\n`, 'important'));
+      }
+    })());
   }
 
   private async begin(configuration: Configuration, plan: (configuration: Configuration) => Start): Promise<void> {
@@ -167,7 +189,7 @@ export class LockscopeSession extends StoppingSession {
   }
 
   /** Ends a launched program, and lets an attached one run on. */
-  private end(): Promise<void> {
+  private end({ withReport = false } = {}): Promise<void> {
     return (this.ending ??= (async () => {
       const { started } = this;
       if (!started) return;
@@ -176,6 +198,7 @@ export class LockscopeSession extends StoppingSession {
         await Promise.race([detached.catch(() => undefined), this.gdb.ended, sleep(LAST_PAUSE_MS)]);
       }
       await this.gdb.stop();
+      if (withReport) await this.reportRecording();
       await started.cleanUp?.();
     })());
   }

@@ -1,19 +1,17 @@
 // Takes a new gdb to the point where breakpoints can be set.
-import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { AGENT_FILE, askAgent, type AgentChannel } from '../sources/protocol';
 import { loadBridge } from '../sources/dap/bridge';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
-import { elfFile } from '../linux/elf/headers';
 import { layOutFiles } from '../sources/gdb/files/links';
 import { openTarget } from '../sources/gdb/open';
 import type { ProcessFacts } from '../model/capture';
 import { messageOf } from '../model/errors';
+import type { Snapshot } from '../model/snapshot';
 import type { Warning } from '../model/warning';
 import { badAttribute, targetOf, type AttachConfiguration, type CommonConfiguration } from './configuration';
-import type { LaunchConfiguration } from './configuration';
-import { adapterEnvironment, Gdb, miString } from './gdb';
-import { Terminal, type RunInTerminal } from './terminal';
+import { Gdb, miString } from './gdb';
+import type { RunInTerminal, Terminal } from './terminal';
 
 /** What is known of a program before gdb runs, and how gdb then gets at it. */
 export interface Start {
@@ -24,6 +22,8 @@ export interface Start {
   connect(channel: AgentChannel, runInTerminal?: RunInTerminal): Promise<Warning[]>;
   /** Adds what gdb cannot know. */
   correct?(facts: ProcessFacts): void;
+  /** For after a recorded program has ended. */
+  report?(pid: number | undefined): Promise<Snapshot>;
   /** For after gdb has ended. */
   cleanUp?(): Promise<void>;
 }
@@ -59,54 +59,6 @@ export async function runSetupCommands(gdb: Gdb, { setupCommands = [] }: CommonC
       throw badAttribute('setupCommands', `"${command}" in "setupCommands" failed: ${messageOf(error)}`);
     });
   }
-}
-
-function checkProgram(program: string): void {
-  if (!existsSync(program)) {
-    throw badAttribute('program', `${program} does not exist. Build it, or correct "program" in launch.json.`);
-  }
-  const elf = elfFile(program);
-  if (!elf) throw badAttribute('program', `${program} is not a compiled program. Correct "program" in launch.json.`);
-  if (isForeign(elf.machine)) {
-    throw badAttribute(
-      'program',
-      `${program} is built for another CPU. Run it under gdbserver, and attach with "remote".`,
-    );
-  }
-  try {
-    accessSync(program, constants.X_OK);
-  } catch {
-    throw badAttribute('program', `${program} may not be run. Allow it with chmod +x.`);
-  }
-}
-
-/** Undoes what only gdb itself is to have in its environment, then applies the user's changes. */
-function environmentCommands(changes: LaunchConfiguration['env']): string[] {
-  const forGdb = Object.entries(adapterEnvironment()).filter(([name, value]) => value && value !== process.env[name]);
-  const undone = ['DEBUGINFOD_URLS', ...forGdb.map(([name]) => name)].map((name) => [name, process.env[name] ?? null]);
-  return [...undone, ['LINES', null], ['COLUMNS', null], ...Object.entries(changes ?? {})].map(([name, value]) =>
-    value === null ? `unset environment ${name}` : `set environment ${name}=${value}`,
-  );
-}
-
-export function launching(configuration: LaunchConfiguration): Start {
-  if (!configuration.program) throw badAttribute('program', 'Say what to run: give "program" in launch.json.');
-  const program = resolve(configuration.cwd ?? '', configuration.program);
-  const cwd = resolve(configuration.cwd ?? dirname(program));
-  checkProgram(program);
-  if (!existsSync(`${cwd}/.`)) throw badAttribute('cwd', `${cwd} is not a folder. Correct "cwd" in launch.json.`);
-  const terminal = new Terminal();
-  const gdb = new Gdb(configuration.gdbPath ?? chooseGdb(undefined), [terminal.descriptor]);
-  const words = (configuration.args ?? []).map((word) => `'${word.replaceAll("'", `'\\''`)}'`);
-  const connect = async (channel: AgentChannel, runInTerminal?: RunInTerminal): Promise<Warning[]> => {
-    await askAgent(channel, 'load_program', { program });
-    await terminal.open(channel, runInTerminal);
-    const env = { ...(terminal.type && { TERM: terminal.type }), ...configuration.env };
-    const commands = [`set cwd ${cwd}`, `set args ${words.join(' ')}`, ...environmentCommands(env)];
-    for (const command of commands) await gdb.console(command);
-    return [];
-  };
-  return { kind: 'launch', gdb, terminal, connect };
 }
 
 export function attaching(configuration: AttachConfiguration): Start {

@@ -24,6 +24,9 @@ export abstract class StoppingSession extends InspectingSession {
   private lastStop: DebugProtocol.StoppedEvent['body'] | undefined;
   private step: OwnCodeStep | undefined;
 
+  /** Hands the editor the report of a recorded program that has ended. */
+  protected abstract reportRecording(): Promise<void>;
+
   protected override async pauseRequest(response: DebugProtocol.PauseResponse): Promise<void> {
     if (this.isRunning || this.step) {
       this.pauseAsked = true;
@@ -77,7 +80,6 @@ export abstract class StoppingSession extends InspectingSession {
   ): Promise<void> {
     const staysInOwnCode = this.configuration.justMyCode !== false && granularity !== 'instruction';
     this.step = staysInOwnCode ? new OwnCodeStep(this.gdb, threadId, command) : undefined;
-    await this.step?.begin();
     await take();
     if (!response.success) this.step = undefined;
   }
@@ -160,6 +162,7 @@ export abstract class StoppingSession extends InspectingSession {
     const how = signal ? `was ended by ${signal}` : `exited with status ${status}`;
     await this.terminal?.close(`\r\nThe program ${how}.\r\n`);
     this.sendEvent(new OutputEvent(`The program ${how}.\n`, 'console'));
+    await this.reportRecording();
     this.sendEvent(new ExitedEvent(status));
     this.sendEvent(new TerminatedEvent());
   }

@@ -255,7 +255,12 @@ export class Debuggee {
     this.tids = new Map(capture.threads.map(({ debuggerId, tid }) => [debuggerId, tid]));
     const { source: kind, pid } = capture.target;
     if (kind === 'live' && pid) await this.learnPid(pid);
-    return explainCapture(capture, { local: pid === this.localPid, signal, gdb: this.host.gdbPath?.() });
+    return explainCapture(capture, {
+      local: pid === this.localPid,
+      signal,
+
+      gdb: this.host.gdbPath?.(),
+    });
   }
 
   /** The id may be one of another machine's. It is ours if a debugger traces the process that has it here. */

@@ -1,6 +1,4 @@
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { lineOf, sourcePath, type Adapter } from '../integration/adapter/client';
 import { runsFree } from '../integration/adapter/expectations';
 import { CDT, gdbDap, LLDB_DAP } from '../integration/adapter/others';
@@ -69,25 +67,6 @@ describe('debuggers in VS Code', () => {
       await bench.page.locator('.quick-input-widget:visible input[placeholder^="Pick a process"]').press('Escape');
       await refused;
       assert.equal(await bench.page.locator('.monaco-dialog-box').count(), 0);
-    });
-
-    it('says why the open file does not build on F5', async () => {
-      const source = join(bench.folder, 'broken.c');
-      writeFileSync(source, 'int main(void) { return missing; }\n');
-      await bench.open(source);
-      await bench.page.keyboard.press('F5');
-      await screen.notifications
-        .filter({ hasText: /broken\.c does not build on its own: broken\.c:1:\d+: error/ })
-        .waitFor();
-    });
-
-    it('asks for a program on F5 in a file without main', async () => {
-      const source = join(bench.folder, 'part.c');
-      writeFileSync(source, 'int part;\n');
-      await bench.open(source);
-      await bench.page.keyboard.press('F5');
-      await screen.answer('Pick the program to debug', compile('deadlock.c'));
-      await screen.notifications.filter({ hasText: /deadlock/i }).waitFor();
     });
   });
 

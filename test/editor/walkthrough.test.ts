@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { compile, withStaged } from '../support/programs';
 import { Screen } from './harness/screen';
 import { useWorkbench } from './harness/shared';
@@ -5,6 +6,7 @@ import { eventually } from './harness/until';
 import type { Workbench } from './harness/workbench';
 
 const PAGES = {
+  'Try a sample': 'Watch a program deadlock',
   'Debug your program': 'Debug as usual',
   'Read the locks and threads': 'See who waits for whom',
   'Share a dump': 'Keep the evidence',
@@ -28,6 +30,35 @@ describe('the walkthrough', () => {
   it('shows the page of each step', async () => {
     for (const title of Object.keys(PAGES)) await openStep(title as keyof typeof PAGES);
     await bench.screenshots('walkthrough');
+  });
+
+  it('opens a sample that deadlocks on F5', async () => {
+    const screen = new Screen(bench);
+    await (await openStep('Try a sample')).getByText('Open the Sample').click();
+    await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:1'));
+    await bench.page.keyboard.press('F5');
+    await screen.notifications
+      .filter({ hasText: /deadlock/i })
+      .getByRole('button', { name: /^Pause/ })
+      .first()
+      .click();
+    await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:19'));
+    await eventually(async () => assert.match((await screen.notes()).join(), /waits/));
+    await bench.screenshots('sample');
+    await bench.reset();
+  });
+
+  it("comes with a page for the extension's users, whose picture shows and which has no link to break", async () => {
+    await bench.command('extension.open', 'lockscope.lockscope');
+    const page = bench.page.frameLocator('iframe.webview.ready:visible').frameLocator('#active-frame');
+    await page.getByRole('heading', { name: 'First steps' }).waitFor();
+    await eventually(async () =>
+      assert.ok(await page.locator('img').evaluate((img: HTMLImageElement) => img.naturalWidth)),
+    );
+    assert.equal(await page.locator('a[href]:not(#scroll-to-top)').count(), 0);
+    assert.doesNotMatch(await page.locator('body').innerText(), /npm /);
+    await bench.screenshots('extension-page');
+    await bench.reset();
   });
 
   it('opens the views, and offers a running process to dump', () =>

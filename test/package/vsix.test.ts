@@ -11,21 +11,24 @@ describe('the .vsix', () => {
 
   it('holds what the extension needs and nothing else', async () => {
     packagedExtension();
-    const files = await listFiles({ cwd: ROOT, packageManager: PackageManager.None });
+    const files = await listFiles({ cwd: ROOT, packageManager: PackageManager.None, readmePath: 'dist/README.md' });
     assert.ok(files.includes('dist/types/extension/api.d.ts'));
-    assert.deepEqual(files.filter((file) => !file.startsWith('dist/types/')).sort(), [
+    assert.ok(files.includes('dist/recorder/x86_64/liblockscope-recorder.so'));
+    assert.deepEqual(files.filter((file) => !/^dist\/(types|recorder)\//.test(file)).sort(), [
       'LICENSE',
-      'README.md',
+      'dist/README.md',
       'dist/THIRD-PARTY-NOTICES.txt',
       'dist/adapter.js',
       'dist/extension.js',
       'dist/graph.js',
       'dist/lockscope-gdb.py',
+      'examples/bank.c',
       'media/graph.css',
       'media/icon.png',
       'media/walkthrough/debug.md',
       'media/walkthrough/dump.md',
       'media/walkthrough/read.md',
+      'media/walkthrough/sample.md',
       'package.json',
       'schema/dump.schema.json',
       'syntaxes/lockscope-dump.tmLanguage.json',

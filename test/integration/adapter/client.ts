@@ -8,6 +8,7 @@ import { PassThrough } from 'node:stream';
 import { AGENT_FILE } from '../../../src/sources/protocol';
 import { Debuggee } from '../../../src/session/debuggee';
 import { DEFAULT_LIMITS } from '../../../src/model/limits';
+import type { Snapshot } from '../../../src/model/snapshot';
 import { until } from '../../editor/harness/until';
 import { ROOT } from '../../support/paths';
 
@@ -54,6 +55,7 @@ export class Client extends DebugClient {
   readonly enteredAt: Record<string, number> = {};
   /** The failures that VS Code would have popped up. */
   readonly popups: string[] = [];
+  readonly reports: Snapshot[] = [];
   limits = DEFAULT_LIMITS;
   viewsVisible = false;
   focusedFrameId?: number;
@@ -76,6 +78,7 @@ export class Client extends DebugClient {
       limits: () => this.limits,
       wanted: () => this.viewsVisible,
       onChange: () => (this.enteredAt[this.debuggee.state.kind] = performance.now()),
+      onRecordingEnded: (report) => this.reports.push(report),
       focusedFrameId: () => this.focusedFrameId,
     });
     this.listenIn();

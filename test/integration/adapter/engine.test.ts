@@ -26,7 +26,11 @@ for (const version of ['10', 'newest'] as const) {
               await client.begin('attach', { processId: staged.pid, gdbPath: gdbOfVersion(version) });
               await client.nextStop();
               const dump = assertValidDump(JSON.stringify((await client.captured()).snapshot));
-              assertExplains(new NamedDump(dump, staged), hang, { typed: true });
+              // gdb 10 cannot read the symbols of a libc with packed relocations, and two causes rest on those.
+              const isUnnamed = version === '10' && /^(relock|libc_locks)\.c$/.test(hang.program);
+              assertExplains(new NamedDump(dump, staged), isUnnamed ? { ...hang, says: undefined } : hang, {
+                typed: true,
+              });
             } finally {
               await closeClients();
             }

@@ -62,7 +62,7 @@ describe('a tracked session', () => {
     );
     await step(client);
     await refused;
-    assert.match((await until('its answer', () => client.answers.get(seq))).line, /^\{"error":"The program went on/);
+    assert.equal(JSON.parse((await until('its answer', () => client.answers.get(seq))).line).error.code, 'resumed');
   });
 
   it('lets a capture be cancelled while gdb does not answer, and captures again afterwards', async () => {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { AGENT_REQUEST, SOCKET_REQUEST, type DapRequest } from '../../src/sources/dap/link';
-import { offerAgentSocket, withAgentSocket } from '../../src/sources/dap/agent-socket';
+import { AGENT_REQUEST, SOCKET_REQUEST, type DapRequest } from '../../../src/sources/dap/link';
+import { offerAgentSocket, withAgentSocket } from '../../../src/sources/dap/agent-socket';
 
 describe("the socket to the bundled adapter's agent", () => {
   // The socket does not keep a process alive, as the adapter's input and the editor do.
