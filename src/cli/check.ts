@@ -4,8 +4,8 @@ import { outputOf } from './output';
 
 export async function check(args: Arguments): Promise<number> {
   args.forbidOperands();
-  const pid = args.whole('pid', 1);
+  const [pid, ...alsoPids] = args.wholes('pid', 1);
   if (!pid) throw new UsageError('Give --pid.');
   const output = await outputOf(args);
-  return output.write(await checkProcess(pid));
+  return output.finish(await checkProcess(pid, { alsoPids, children: args.has('children') }));
 }

@@ -7,5 +7,6 @@ export const LOADERS: Record<CommandName, () => Promise<(args: Arguments) => Pro
   run: async () => (await import('./run/run')).run,
   check: async () => (await import('./check')).check,
   show: async () => (await import('./show')).show,
+  record: async () => (await import('./record')).record,
   gdbinit: async () => (await import('./gdbinit')).gdbinit,
 };

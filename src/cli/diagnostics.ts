@@ -1,7 +1,7 @@
 // What the user is told of a command's steps, and of its failure.
 import { release } from 'node:os';
 import { version } from '../../package.json';
-import { codeOf } from '../linux/system-error';
+import { lacksDescriptors } from '../linux/system-error';
 import { LockscopeError, messageOf } from '../model/errors';
 import { listenToTrace, trace } from '../model/trace';
 import { UsageError, type Arguments } from './arguments';
@@ -14,9 +14,10 @@ export function traceIfAsked(args: Arguments): void {
   trace(`Lockscope ${version} ${args.command}, Node ${process.version}, Linux ${release()} on ${process.arch}`);
 }
 
-function lacksDescriptors(error: unknown): boolean {
-  if (codeOf(error) === 'EMFILE' || codeOf(error) === 'ENFILE') return true;
-  return error instanceof LockscopeError && lacksDescriptors(error.fields.cause);
+export function explain(error: unknown): string {
+  return lacksDescriptors(error)
+    ? 'Lockscope ran out of file descriptors. Raise the limit with ulimit -n.'
+    : messageOf(error);
 }
 
 /** Says why the command failed, and returns its exit status. */
@@ -25,8 +26,7 @@ export function reportFailure(error: unknown, args: Arguments): number {
     printError(`${error.message} See "lockscope ${args.command ? `${args.command} ` : ''}--help".`);
     return EXIT.usage;
   }
-  if (lacksDescriptors(error)) printError('Lockscope ran out of file descriptors. Raise the limit with ulimit -n.');
-  else if (error instanceof LockscopeError) printError(error.message);
+  if (error instanceof LockscopeError || lacksDescriptors(error)) printError(explain(error));
   else if (process.env.LOCKSCOPE_DEBUG || args.has('verbose')) console.error(error);
   else printError(`Unexpected failure: ${messageOf(error)}. Please report it, with what --verbose prints.`);
   if (error instanceof LockscopeError) trace(`Failed with ${error.code}`);

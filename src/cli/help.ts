@@ -16,7 +16,7 @@ function commandHelp(name: CommandName): string[] {
   const groups = Object.entries(options).map(([title, names]) => [`${title}:`, ...names.map(optionLine)].join('\n'));
   const start = `lockscope ${name}${groups.length > 0 ? ' [OPTION...]' : ''}`;
   const usage = synopsis.map((line) => `${start} ${line}`.trimEnd()).join('\n       ');
-  return [`Usage: ${usage}`, description, ...groups, ...(groups.length > 0 ? [EXIT_CODES] : [])];
+  return [`Usage: ${usage}`, description, ...groups, ...('Output' in options ? [EXIT_CODES] : [])];
 }
 
 function overview(): string[] {

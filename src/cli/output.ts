@@ -1,19 +1,34 @@
+import { extname } from 'node:path';
 import { isatty } from 'node:tty';
-import { isCertainHang, type Snapshot } from '../model/snapshot';
-import { FORMATS, render, type Format } from '../report/render';
+import { isCertainHang, isHang, type Snapshot } from '../model/snapshot';
+import { trace } from '../model/trace';
+import { FILE_EXTENSIONS, FORMATS, render, type Format } from '../report/render';
 import { UsageError, type Arguments } from './arguments';
+import type { Writer } from './output-file';
 import { print } from './streams';
 import { EXIT } from './usage';
 
 export interface Output {
   /** True when stdout is to hold a document for another program, and nothing else. */
   needsStdout: boolean;
-  /** Returns the exit status. */
-  write(snapshot: Snapshot): Promise<number>;
+  /** Returns the file that it went to, if any. */
+  write(snapshot: Snapshot): Promise<string | undefined>;
+  /** Writes a command's only dump, and returns the exit status. */
+  finish(snapshot: Snapshot): Promise<number>;
 }
 
-function formatOf(args: Arguments): Format {
-  const name = args.text('format') ?? 'text';
+/** True when a --fail-on option applies to this dump. */
+export function fails(args: Arguments, { findings, inversions = [] }: Snapshot): boolean {
+  return (
+    (args.has('fail-on-deadlock') && findings.some(isCertainHang)) ||
+    (args.has('fail-on-hang') && findings.some(isHang)) ||
+    (args.has('fail-on-inversion') && inversions.length > 0)
+  );
+}
+
+function formatOf(args: Arguments, path = ''): Format {
+  const name = args.text('format');
+  if (!name) return FORMATS.find((each) => `.${FILE_EXTENSIONS[each]}` === extname(path).toLowerCase()) ?? 'text';
   const format = FORMATS.find((each) => each === name);
   if (!format) throw new UsageError(`There is no format "${name}". Choose one of ${FORMATS.join(', ')}.`);
   return format;
@@ -21,15 +36,22 @@ function formatOf(args: Arguments): Format {
 
 /** Fails at once on what would fail in the end. `inputs` are the files that the command reads. */
 export async function outputOf(args: Arguments, inputs: (string | undefined)[] = []): Promise<Output> {
-  const format = formatOf(args);
+  const folder = args.text('output-dir');
+  if (folder && args.has('output')) throw new UsageError('Give one of --output and --output-dir.');
   const path = args.text('output') === '-' ? undefined : args.text('output');
-  const write = path ? (await import('./output-file')).fileWriter(path, inputs) : print;
-  const color = !path && !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isatty(1);
+  const format = formatOf(args, path);
+  let writer: Writer = (text) => print(text).then(() => undefined);
+  if (path) writer = (await import('./output-file')).fileWriter(path, inputs);
+  if (folder) writer = (await import('./output-file')).folderWriter(folder, FILE_EXTENSIONS[format]);
+  const toStdout = !path && !folder;
+  const color = toStdout && !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isatty(1);
+  const write: Output['write'] = async (snapshot) => {
+    trace(`Writing ${snapshot.threads.length} threads and ${snapshot.findings.length} findings as ${format}`);
+    return writer(await render(snapshot, format, { color }), snapshot.target);
+  };
   return {
-    needsStdout: !path && format !== 'text',
-    async write(snapshot) {
-      await write(await render(snapshot, format, { color }));
-      return args.has('fail-on-deadlock') && snapshot.findings.some(isCertainHang) ? EXIT.found : EXIT.dumped;
-    },
+    needsStdout: toStdout && format !== 'text',
+    write,
+    finish: (snapshot) => write(snapshot).then(() => (fails(args, snapshot) ? EXIT.found : EXIT.dumped)),
   };
 }

@@ -8,8 +8,12 @@ export function print(text: string): Promise<void> {
   return new Promise<void>((resolve, reject) => {
     process.stdout.on('error', reject).write(text, (error) => (error ? reject(error) : resolve()));
   }).catch((error: unknown) => {
-    const cause = codeOf(error) === 'EPIPE' ? 'the pipe was closed by its reader' : reasonOf(error);
-    throw new LockscopeError(`Cannot write all of the output: ${cause}. Use --output to write a file.`);
+    // A reader such as `head` has seen all that it wants.
+    if (codeOf(error) === 'EPIPE' || codeOf(error) === 'ERR_STREAM_DESTROYED') return;
+    throw new LockscopeError(`Cannot write all of the output: ${reasonOf(error)}. Use --output to write a file.`, {
+      code: 'cannot-write',
+      cause: error,
+    });
   });
 }
 

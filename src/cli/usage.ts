@@ -20,12 +20,13 @@ export const OPTIONS = {
   timeout: { value: 'SECONDS', help: 'dump after this long, hung or not' },
   'all-blocked-seconds': {
     value: 'N',
-    help: `call it a hang once all threads have waited this long (${ALL_BLOCKED_SECONDS}; 0: never)`,
+    help: `seconds after which a suspected hang counts (${ALL_BLOCKED_SECONDS}; 0: never)`,
   },
   grace: { value: 'SECONDS', help: 'act only on a finding that lasts this long' },
   'keep-going': { help: 'end only the processes that hang, and let the rest go on' },
   'keep-running': { help: 'do not end the program after the dump' },
   record: { help: 'record who takes each lock, and report at the end too' },
+  suppressions: { value: 'FILE', help: 'inversions to leave out (.lockscope-suppressions)' },
   format: { value: 'FORMAT', short: 'f', help: "text, json, dot or html (by --output's ending, or text)" },
   output: { value: 'FILE', short: 'o', help: 'write to this file, whole or not at all' },
   'output-dir': { value: 'DIR', help: 'write each dump to a file of its own in this folder' },
@@ -72,13 +73,14 @@ export const COMMANDS = {
   },
   run: {
     summary: 'run a program, and dump it when it hangs',
-    synopsis: ['[--timeout SECONDS] -- PROGRAM [ARG...]'],
+    synopsis: ['[--fail-on-hang] [--timeout SECONDS] -- PROGRAM [ARG...]'],
     description:
-      'Runs the program. When it or a process that it started hangs on locks, dumps that\n' +
-      "process and ends the program. If it ends by itself there is no dump, and the exit\nstatus is the program's.",
+      'Runs the program. When it or a process that it started hangs, dumps that process\n' +
+      'and ends the program. That exits with 0 unless you give --fail-on-hang. If the\n' +
+      "program ends by itself, the exit status is the program's.",
     options: {
       Running: ['timeout', 'grace', 'all-blocked-seconds', 'keep-going', 'keep-running'],
-      Recording: ['record', 'fail-on-inversion'],
+      Recording: ['record', 'suppressions', 'fail-on-inversion'],
       Output: [...Output, 'output-dir'],
       Debugger,
       Limits,
@@ -92,11 +94,19 @@ export const COMMANDS = {
     unused: [...Debugger, ...Limits],
   },
   show: {
-    summary: 'print a saved JSON dump in any format',
+    summary: 'print a saved JSON dump or a recording in any format',
     synopsis: ['FILE'],
-    description: 'Prints a dump that was saved with --format json. FILE may be - for standard input.',
-    options: { Output: [...Output, 'fail-on-inversion'] },
+    description: 'Prints a recording, or a dump that was saved as JSON. FILE may be - for a dump on\nstandard input.',
+    options: { Output, Recording: ['suppressions', 'fail-on-inversion'] },
     unused: [...Debugger, ...Limits],
+  },
+  record: {
+    summary: 'print the variables that make a service record its locks',
+    synopsis: ['--output FILE [PROGRAM]'],
+    description:
+      'Makes an empty recording, and prints the variables with which to start a program\n' +
+      'so that it records there. "lockscope show FILE" reads it at any time.',
+    options: { Options: ['output', 'suppressions', 'verbose'] },
   },
   gdbinit: {
     summary: 'print the line that loads the pretty-printers into plain gdb',

@@ -1,8 +1,13 @@
 import { getSystemErrorMap } from 'node:util';
-import { messageOf } from '../model/errors';
+import { LockscopeError, messageOf } from '../model/errors';
 
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function lacksDescriptors(error: unknown): boolean {
+  if (codeOf(error) === 'EMFILE' || codeOf(error) === 'ENFILE') return true;
+  return error instanceof LockscopeError && lacksDescriptors(error.fields.cause);
 }
 
 /** `permission denied`, without the call and the path that Node puts around it. */

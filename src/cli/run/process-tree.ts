@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { processTrees, readStat, type Stat } from '../../linux/proc/process-table';
 
 const POLITE_MS = 1000;
+/** A process in an uninterruptible sleep outlives SIGKILL. */
+const KILL_MS = 2000;
 
 export function send(pid: number, signal: NodeJS.Signals): void {
   try {
@@ -19,34 +21,41 @@ export function isRunning(pid: number): boolean {
   return stat !== null && runs(stat);
 }
 
-/** A program and the processes that it starts, those that outlive their parent included. */
+/** Some processes and those that they start, also when they outlive their parent. */
 export class ProcessTree {
   /** When each one started, which tells it from a later process with the same id. */
-  private known = new Map<number, number | undefined>();
+  private known: Map<number, number | undefined>;
 
-  constructor(root: number) {
-    this.known.set(root, undefined);
+  /** Every child of `keeper` belongs to it too. */
+  constructor(
+    roots: number[],
+    private readonly keeper?: number,
+  ) {
+    this.known = new Map(roots.map((pid) => [pid, readStat(pid)?.start]));
   }
 
-  /** Those that run now, parents before their children. */
+  /** Those that run now, the oldest first. */
   members(): Stat[] {
-    const isKnown = ({ pid, start }: Stat): boolean => this.known.has(pid) && (this.known.get(pid) ?? start) === start;
-    const members = processTrees(isKnown).filter(runs);
+    const belongs = ({ pid, parent, start }: Stat): boolean => parent === this.keeper || this.known.get(pid) === start;
+    const members = processTrees(belongs).filter(runs);
     this.known = new Map(members.map(({ pid, start }) => [pid, start]));
-    return members.sort((one, other) => one.start - other.start);
+    return members.sort((one, other) => one.start - other.start || one.pid - other.pid);
   }
 
-  /** The one to dump when none is known to hang: it has the most threads, and is not a wrapper around the others. */
-  likeliest(): number | undefined {
-    return this.members()
-      .sort((one, other) => one.threadCount - other.threadCount)
-      .at(-1)?.pid;
+  /** Asks them to end. What they start after that, to clean up, is left alone until `kill`. */
+  async terminate(): Promise<void> {
+    const members = this.members();
+    for (const signal of ['SIGTERM', 'SIGCONT'] as const) for (const { pid } of members) send(pid, signal);
+    for (const deadline = performance.now() + POLITE_MS; performance.now() < deadline; await sleep(20)) {
+      if (this.members().length === 0) return;
+    }
   }
 
-  async end(): Promise<void> {
-    for (const signal of ['SIGTERM', 'SIGKILL'] as const) {
-      for (const { pid } of this.members()) send(pid, signal);
-      for (let waited = 0; waited < POLITE_MS && this.members().length > 0; waited += 20) await sleep(20);
+  async kill(): Promise<void> {
+    for (const deadline = performance.now() + KILL_MS; performance.now() < deadline; await sleep(10)) {
+      const members = this.members();
+      if (members.length === 0) return;
+      for (const { pid } of members) send(pid, 'SIGKILL');
     }
   }
 }

@@ -1,4 +1,6 @@
 import { readdirSync } from 'node:fs';
+import { groupBy } from '../../model/group-by';
+import { lacksDescriptors } from '../system-error';
 import { readSmallFile } from './files';
 
 /** What `/proc/PID/stat` says of a process. */
@@ -6,6 +8,7 @@ export interface Stat {
   pid: number;
   state: string;
   parent: number;
+  group: number;
   session: number;
   /** True when it is in the process group that its terminal sends Ctrl-C to. */
   foreground: boolean;
@@ -20,7 +23,9 @@ export function readStat(pid: number): Stat | null {
   let text: string | null;
   try {
     text = readSmallFile(`/proc/${pid}/stat`);
-  } catch {
+  } catch (error) {
+    // Taken for gone, a process would be neither watched nor ended.
+    if (lacksDescriptors(error)) throw error;
     return null;
   }
   if (!text) return null;
@@ -31,6 +36,7 @@ export function readStat(pid: number): Stat | null {
     pid,
     state: fields[0] ?? '',
     parent: field(4),
+    group: field(5),
     session: field(6),
     foreground: field(5) === field(8),
     cpuTicks: field(14) + field(15),
@@ -43,6 +49,7 @@ export function readStat(pid: number): Stat | null {
 export function processTrees(isRoot: (stat: Stat) => boolean): Stat[] {
   const all = readdirSync('/proc').flatMap((name) => (Number(name) && readStat(Number(name))) || []);
   const found = new Set(all.filter(isRoot));
-  for (const { pid } of found) for (const each of all) if (each.parent === pid) found.add(each);
+  const children = groupBy(all, ({ parent }) => parent);
+  for (const { pid } of found) for (const child of children.get(pid) ?? []) found.add(child);
   return [...found];
 }

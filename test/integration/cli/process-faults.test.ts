@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { chmodSync, cpSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { lockscope, shellScript } from '../../support/cli';
+import { lockscope } from '../../support/cli';
 import { CLI, scratchFolder } from '../../support/paths';
 import { compile, withStaged } from '../../support/programs';
 import { skip } from '../../support/skip';
@@ -50,9 +50,8 @@ describe('a process that cannot be inspected', () => {
     }));
 
   for (const [moment, event] of [
-    ['before gdb attaches', 'new_objfile'],
-    ['while gdb attaches', 'new_thread'],
-    ['once gdb has attached', 'stop'],
+    ['while gdb reads its symbols', 'new_objfile'],
+    ['as gdb opens its copy', 'new_thread'],
   ]) {
     it(`says so when it ends ${moment}`, () =>
       withStaged(compile('crowded_deadlock.c'), async ({ pid }) => {
@@ -65,10 +64,12 @@ describe('a process that cannot be inspected', () => {
 
   it('does not read it with the symbols of a program that it has just left', () =>
     withStaged(['/bin/sh', '-c', 'trap "exec sleep 100" USR1; echo ready $$; read line'], async ({ pid }) => {
-      const gdb = shellScript(
-        'gdb',
-        `kill -USR1 ${pid}; until grep -q sleep /proc/${pid}/comm; do :; done; exec gdb "$@"`,
-      );
+      const hasLeft = `b"sleep" in open("/proc/${pid}/comm", "rb").read()`;
+      const gdb = gdbWith(`import os
+def leave(_):
+  if not ${hasLeft}: os.kill(${pid}, 10)
+  while not ${hasLeft}: pass
+gdb.events.new_objfile.connect(leave)`);
       assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb]), /started another program/);
       assertRunning(pid);
     }));

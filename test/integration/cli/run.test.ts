@@ -12,6 +12,7 @@ import {
   assertFault,
   assertRunning,
   deadlockedOn,
+  inMounts,
   inShell,
   onTerminal,
   sitesOf,
@@ -99,7 +100,7 @@ describe('lockscope run', () => {
     const { env, processes, assertNothingLeft } = leakCheck();
     const gdb = shellScript('gdb', 'exec sleep 1000');
     const { child, outcome } = startLockscope(['run', '--gdb', gdb, compile('crowded_deadlock.c')], { env });
-    await until('gdb has started', () => processes().length === 3);
+    await until('gdb has started', () => processes().length === 4);
     child.kill('SIGTERM');
     assert.equal((await outcome).signal, 'SIGTERM');
     assertNothingLeft();
@@ -117,21 +118,31 @@ describe('lockscope run', () => {
   describe("under Yama's rule that only an ancestor may attach", () => {
     const yama =
       'mount -t tmpfs none /proc/sys/kernel; mkdir /proc/sys/kernel/yama; echo 1 > /proc/sys/kernel/yama/ptrace_scope';
-    const underYama = (line: string, env = {}) => inShell(`unshare -m sh -c ${shellQuoted(`${yama}; ${line}`)}`, env);
+    const underYama = (line: string, env = {}) => inMounts(yama, line, env);
 
     before(function () {
       if (process.getuid!() !== 0) skip(this, 'mounting takes root');
     });
 
-    it('gdb is an ancestor of a program behind a wrapper', async () => {
-      const { env, processes } = leakCheck();
-      const pidFile = join(scratchFolder(), 'pid');
-      const climb = `pid=$(cat ${pidFile}); while [ $pid != $$ ]; do pid=$(cut -d ' ' -f 4 /proc/$pid/stat) || exit; done`;
-      const gdb = shellScript('gdb', `${climb}; exec gdb "$@"`);
-      const wrapper = shellScript('wrapper', `${compile('crowded_deadlock.c')} & echo $! > ${pidFile}; wait`);
-      const { stdout } = await underYama(`lockscope run --gdb ${gdb} -f json ${wrapper}`, env);
-      assert.deepEqual(sitesOf(assertValidDump(stdout)), ['pass_through', 'pass_through']);
-      await until('nothing is left', () => processes().length === 0);
+    it('gdb and the watcher are ancestors of each process that hangs behind a wrapper', async () => {
+      const { env, assertNothingLeft } = leakCheck();
+      const folder = scratchFolder();
+      const climb = (to: string) =>
+        `pid=$(cat ${folder}/pid); while [ $pid != ${to} ]; do pid=$(cut -d ' ' -f 4 /proc/$pid/stat) || exit; done`;
+      const gdb = shellScript('gdb', `${climb('$$')}; ${climb('$WATCHER')}; exec gdb "$@"`);
+      const hang = `${compile('crowded_deadlock.c')} & echo $! > ${folder}/pid; wait`;
+      const wrapper = shellScript('wrapper', `${hang}; ${hang}`);
+      await underYama(`WATCHER=$$ exec lockscope run --keep-going --gdb ${gdb} -o ${folder}/a.json ${wrapper}`, env);
+      for (const file of ['a.json', 'a.2.json']) {
+        const dump = assertValidDump(readFileSync(join(folder, file), 'utf8'));
+        assert.deepEqual(sitesOf(dump), ['pass_through', 'pass_through']);
+      }
+      assertNothingLeft();
+    });
+
+    it('a missing gdb costs only the stacks', async () => {
+      const { stdout } = await underYama(`lockscope run --gdb /nonexistent -f json ${compile('crowded_deadlock.c')}`);
+      assert.match(assertValidDump(stdout).warnings.join(), /no stacks.*Cannot find \/nonexistent/);
     });
 
     it('the program gets its input, environment, descriptors and signals as it would otherwise', async () => {

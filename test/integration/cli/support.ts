@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile, execFileSync } from 'node:child_process';
-import { copyFileSync, readFileSync, readdirSync } from 'node:fs';
+import { copyFileSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Snapshot } from '../../../src/model/snapshot';
@@ -102,9 +102,11 @@ export function gdbWith(python: string): string {
   return shellScript('gdb', `exec gdb -iex ${shellQuoted(`python exec(${JSON.stringify(python)})`)} "$@"`);
 }
 
-/** Runs a line of shell in which `lockscope` is the built command. */
+/** Runs a line of shell in which `lockscope` is the built command, linked as npm links it. */
 export function inShell(line: string, env: NodeJS.ProcessEnv = {}): Promise<Outcome> {
-  const folder = join(shellScript('lockscope', `exec ${shellQuoted(process.execPath)} ${shellQuoted(CLI)} "$@"`), '..');
+  const folder = scratchFolder();
+  symlinkSync(CLI, join(folder, 'lockscope'));
+  symlinkSync(process.execPath, join(folder, 'node'));
   const options = { env: { ...process.env, PATH: `${folder}:${process.env.PATH}`, ...env } };
   return new Promise((resolve) => {
     const child = execFile('bash', ['-c', line], options, (_, stdout, stderr) =>
@@ -140,4 +142,9 @@ export function installLibraryDeadlock(folder: string, prefix: string, libraryFo
   copyInto(folder, library(prefix), 'libhang.so');
   const host = compile('library_deadlock.c', { flags: ['-g', `-L${folder}`, '-lhang', `-Wl,-rpath,${libraryFolder}`] });
   return copyInto(folder, host, 'host');
+}
+
+/** Runs a line of shell in a mount namespace that `setUp` has prepared. It takes root. */
+export function inMounts(setUp: string, line: string, env: NodeJS.ProcessEnv = {}): Promise<Outcome> {
+  return inShell(`unshare -m bash -c ${shellQuoted(`${setUp}; ${line}`)}`, env);
 }

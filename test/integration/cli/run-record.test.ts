@@ -1,0 +1,56 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { once } from 'node:events';
+import { lockscope, startLockscope } from '../../support/cli';
+import { scratchFolder } from '../../support/paths';
+import { compile } from '../../support/programs';
+import { assertValidDump } from '../../support/schema';
+import { inShell, leakCheck } from './support';
+
+const outcomes = (...flags: string[]) => compile('ctest_project/outcomes.c', { flags: ['-O0', '-g', ...flags] });
+
+describe('recording from the command line', () => {
+  it("reports when the program ends, with the program's status unless --fail-on-inversion applies", async () => {
+    const { env, assertNothingLeft } = leakCheck();
+    const run = async (option: string, outcome: string) => {
+      const { status, stdout } = await lockscope(['run', option, '-f', 'json', outcomes(), outcome], { env });
+      const { reason, inversions } = assertValidDump(stdout);
+      return [status, reason, inversions?.length];
+    };
+    assert.deepEqual(await run('--record', 'inverts'), [1, 'end', 1]);
+    assert.deepEqual(await run('--fail-on-inversion', 'inverts'), [3, 'end', 1]);
+    assert.deepEqual(await run('--fail-on-inversion', 'passes'), [0, 'end', 0]);
+    assertNothingLeft();
+  });
+
+  it('gives no all-clear for a static program', async () => {
+    const { status, stderr } = await lockscope(['run', '--fail-on-inversion', outcomes('-static'), 'passes']);
+    assert.equal(status, 1);
+    assert.match(stderr, /static[^]*Nothing was recorded/);
+  });
+
+  it("has the job's inversions in the dump of a timeout", async () => {
+    const job = `${outcomes()} inverts; exec env -i sleep 1000`;
+    const { stdout } = await lockscope(['run', '--record', '--timeout', '1', '-f', 'json', 'sh', '-c', job]);
+    const { reason, inversions } = assertValidDump(stdout);
+    assert.deepEqual([reason, inversions?.length], ['timeout', 1]);
+  });
+
+  it('removes the recording when it is interrupted during a dump', async () => {
+    const { env, assertNothingLeft } = leakCheck();
+    const { child, outcome } = startLockscope(['run', '--record', outcomes(), 'deadlocks'], { env });
+    await once(child.stderr, 'data');
+    child.kill('SIGTERM');
+    assert.equal((await outcome).signal, 'SIGTERM');
+    assertNothingLeft();
+  });
+
+  it('record prints the variables for a service, and show reads what that has recorded', async () => {
+    const folder = scratchFolder();
+    const show = 'lockscope show locks --fail-on-inversion -o report.json';
+    const { status } = await inShell(`cd ${folder}; env $(lockscope record -o locks) ${outcomes()} inverts; ${show}`);
+    const { inversions } = assertValidDump(readFileSync(join(folder, 'report.json'), 'utf8'));
+    assert.deepEqual([status, inversions?.length], [3, 1]);
+  });
+});
