@@ -19,6 +19,7 @@ export interface CollectOptions {
 
 /** Each round follows one more pointer. A well-formed process needs about three. */
 const MOST_ROUNDS = 12;
+const MANY_THREADS = 100;
 const WAITERS_SEARCHED = 4;
 
 /** Asks a source for everything that `analyse` will look at. */
@@ -41,8 +42,10 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
 
   // The analysis itself says what it needs: it is run until it misses nothing more. Each good guess saves a run.
   const readWhatIsMissed = async (guesses: Address[]): Promise<ReadCapture> => {
-    for (const address of guesses) memory.readUpTo(address, 1);
-    await fetchMissed();
+    if (!source.readNow) {
+      for (const address of guesses) memory.readUpTo(address, 1);
+      await fetchMissed();
+    }
     for (let round = 1; ; round++) {
       capture = { ...capture, memory: [] };
       const reading = readCapture(capture, memory);
@@ -54,6 +57,14 @@ export async function collect(source: CaptureSource, options: CollectOptions = {
   begin('Reading locks');
   const unread = new Process(capture, memory);
   const futexes = source.readNow ? [] : capture.threads.flatMap((thread) => futexCallOf(unread, thread)?.address ?? []);
+  if (!source.readNow && capture.threads.length > MANY_THREADS) {
+    // What all threads need in common is found at little cost with one of each stack.
+    const threads = [...new Map(capture.threads.map((thread) => [thread.stack, thread])).values()];
+    for (let round = 1; round < MOST_ROUNDS; round++) {
+      readCapture({ ...capture, threads }, memory);
+      if (!(await fetchMissed())) break;
+    }
+  }
   let reading = await readWhatIsMissed(futexes);
   if (options.onVerdict) options.onVerdict(await withoutMovingThreads(source, capture, limits));
 

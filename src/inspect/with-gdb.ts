@@ -116,7 +116,7 @@ async function capture(job: Job, debugDirs: string[] | null): Promise<Capture> {
   await session.start(options.agentFile);
   options.onProgress?.('Reading symbols');
   const { sysroot, searchFolder, program, debugFiles } = files;
-  const preload = target.live && !target.copy ? Object.values(files.libraries) : [];
+  const preload = target.live && !target.copy ? Object.values(files.libraries) : null;
   const load = { sysroot, searchFolder, program, foreign: isForeign(target.plan.machine), preload, debugDirs };
   await askAgent(session.channel, 'load', load, target.refusal);
   if (target.live) await options.beforeAttach?.();

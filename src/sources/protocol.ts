@@ -35,8 +35,8 @@ export interface ProgramFiles {
 export interface LoadRequest extends ProgramFiles {
   /** Where gdb is to look for libraries that were loaded by a relative path. */
   searchFolder?: string;
-  /** The libraries to read before a process is stopped. */
-  preload: string[];
+  /** The libraries to read before a process is stopped. Null when none will stand still while gdb works. */
+  preload: string[] | null;
   /** Folders to search before gdb's own. With null it searches none at all. */
   debugDirs: string[] | null;
 }

@@ -21,7 +21,7 @@ const ENDLESS: Patience = { idle: Infinity, total: Infinity };
 
 // The agent arrives through stdin, so neither its path nor the place where a wrapper runs gdb matters.
 const BOOTSTRAP =
-  'python import json; lockscope_agent_only = True; ' +
+  'python import gc, json; gc.set_threshold(100000); ' +
   "lockscope_input = open(0, 'rb', closefd=False); exec(json.loads(lockscope_input.readline()))";
 const ARGUMENTS = ['-nx', '-batch', '-ex', BOOTSTRAP];
 
@@ -87,7 +87,8 @@ export class GdbSession {
 
   async start(agentFile: string): Promise<void> {
     const serve = `__import__('lockscope.connect.serve').connect.serve.serve(lockscope_input, '${this.marker}')`;
-    const program = JSON.stringify(`${readFileSync(agentFile, 'utf8')}\n${serve}`);
+    const named = `lockscope_agent_file = ${JSON.stringify(agentFile)}`;
+    const program = JSON.stringify([named, readFileSync(agentFile, 'utf8'), serve].join('\n'));
     const version = await this.exchange(program, this.patience(TO_START));
     this.started = true;
     const old = tooOld(this.path, version);

@@ -1,7 +1,7 @@
 """Unwinds threads, and each distinct stack only once."""
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 import gdb
 
@@ -47,7 +47,9 @@ class Stacks:
             self.distinct.append(frames)
         return index
 
-    def of_thread(self, newest: gdb.Frame, pc: int, sp: int, thread_pointer: int | None, in_futex: bool) -> int:
+    def of_thread(
+        self, newest: Callable[[], gdb.Frame], pc: int, sp: int, thread_pointer: int | None, in_futex: bool
+    ) -> int:
         # A thread's stack starts just below its thread pointer, so equal stacks are equally far from it.
         patterns = self._patterns.setdefault((pc, thread_pointer and thread_pointer - sp), [])
         if patterns:
@@ -56,7 +58,7 @@ class Stacks:
                 if all(top.startswith(address, offset) for offset, address in pattern.slots):
                     return pattern.stack
         wants_pattern = self._target.facts["arch"] in _CPUS_WITH_FIXED_SLOTS and len(patterns) < _MOST_PATTERNS_TRIED
-        frames, calls = self._unwind(newest, wants_pattern)
+        frames, calls = self._unwind(newest(), wants_pattern)
         frames = frames or [self._frames.found(pc)]
         if in_futex and len(frames) < self._max_frames and self._is_stuck_in_libc(frames):
             return self.index_of(self._with_caller(frames, sp))

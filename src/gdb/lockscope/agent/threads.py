@@ -9,6 +9,7 @@ import gdb
 from .. import AgentError, warning
 from .frame_evidence import add_frame_evidence
 from ..locktypes import pointer_size
+from ..memory import copy_in_use
 from ..selection import tid_of
 from .stacks import Stacks
 from ..symbols import run, text_from
@@ -76,11 +77,11 @@ class _ThreadReader:
     def read(self, thread: gdb.InferiorThread) -> dict[str, Any]:
         registers: dict[str, int] = {}
         try:
-            frame = self._newest_frame(thread)
-            registers = self._registers(frame)
+            registers = self._registers(thread)
             in_futex = any(registers.get(name, -1) in self._futex for name in self._numbers)
             stack = self._stacks.of_thread(
-                frame, registers["pc"], registers.get("sp", 0), registers.get(self._thread_pointer), in_futex
+                lambda: self._newest_frame(thread),
+                registers["pc"], registers.get("sp", 0), registers.get(self._thread_pointer), in_futex,
             )
         except gdb.error:
             stack = self._stacks.index_of([])  # It is running, or has just ended.
@@ -101,7 +102,12 @@ class _ThreadReader:
             self._stacks.note(error)
             return gdb.newest_frame()
 
-    def _registers(self, frame: gdb.Frame) -> dict[str, int]:
+    def _registers(self, thread: gdb.InferiorThread) -> dict[str, int]:
+        copy = copy_in_use()
+        copied = copy and copy.registers.get(tid_of(thread))
+        if copied:
+            return {name: copied[name] for name in ["pc", *self._names]}
+        frame = self._newest_frame(thread)
         registers = {"pc": frame.pc()}
         for name in self._names:
             try:

@@ -3,13 +3,13 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
-from importlib import import_module
 from typing import Any
 
 import gdb
 
 from .. import AgentError
 from .commands import attempt, by_descriptor, quoted, run, verbatim
+from ..protocol import function_for
 from ..symbols import text_from
 
 _SETTINGS = (
@@ -96,5 +96,6 @@ def load(request: dict[str, Any]) -> None:
                 require_foreign_architecture()
     if request["preload"]:
         _preload(request["preload"])
-    for module in ("agent.threads", "discovery"):
-        import_module("lockscope." + module)  # Compiling them takes longer than running them.
+    if request["preload"] is not None:
+        for operation in ("threads", "discover"):
+            function_for(operation)  # Compiling them takes longer than running them.

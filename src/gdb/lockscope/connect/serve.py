@@ -49,4 +49,5 @@ def serve(requests: BinaryIO, marker: str) -> None:
     except KeyboardInterrupt:
         # The client interrupts at most once, and that may have hit the release itself.
         release()
+    globals()["__loader__"].save_cache()
     os._exit(0)  # Freeing a large program's symbols in order takes long.

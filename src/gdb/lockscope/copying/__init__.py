@@ -53,7 +53,9 @@ def copy_process(request: dict[str, Any]) -> dict[str, Any] | None:
     size = sum(len(data) for _, data in blocks)
     blocks.clear()
     room = bytearray()
-    memory.use_copy(Copied(core, segments, known, choice, live, reads_late=earlier is None))
+    copied = Copied(core, segments, known, choice, live, reads_late=earlier is None)
+    copied.registers = {thread.tid: thread.by_name() for thread in threads}
+    memory.use_copy(copied)
     open_core("/proc/self/fd/%d" % core, len(threads))
     add_debug_files(request["debugFiles"])
     if earlier:

@@ -37,6 +37,8 @@ class Copied:
         self, core: int, segments: list[Segment], known: Spans, choice: Choice, live: int, reads_late: bool
     ) -> None:
         self.fell_short = False
+        # Each thread's, by its id. gdb would take ten times as long to tell them.
+        self.registers: dict[int, dict[str, int]] = {}
         self.files = [(file.start, file.end, file.name.decode("utf-8", "replace")) for file in choice.files]
         self._core, self._live, self._reads_late = core, live, reads_late
         self._segments, self._starts = segments, [segment.start for segment in segments]

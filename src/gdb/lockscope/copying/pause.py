@@ -36,6 +36,11 @@ class PausedThread(NamedTuple):
     def words(self) -> tuple[int, ...]:
         return _LAYOUT.unpack(self.registers)
 
+    def by_name(self) -> dict[str, int]:
+        """Under gdb's names."""
+        registers = dict(zip(_REGISTERS, self.words()))
+        return dict(registers, pc=registers["rip"], sp=registers["rsp"])
+
     def stack_and_thread_pointer(self) -> tuple[int, int]:
         words = self.words()
         return words[_SP], words[_THREAD_POINTER]
