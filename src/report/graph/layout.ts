@@ -35,6 +35,8 @@ const COLUMN_WIDTH = 7.3;
 const MAX_COLUMNS = 44;
 const PADDING = { x: 16, y: 8 };
 const MARGIN = 16;
+/** A part with more edges than this is laid out only once. */
+const MAX_UNTANGLED = 40;
 /** Parts are set side by side up to this width, so that a large picture scrolls in one direction. */
 const ROW_WIDTH = 800;
 
@@ -51,7 +53,7 @@ function fitted(text: string): string {
 
 /** Lays out each connected part alone, then sets the parts in rows: dagre would put them all side by side. */
 export function layOut(graph: Picture): Layout {
-  const islands = connectedParts(graph).map(layOutIsland);
+  const islands = connectedParts(graph).map(untangled);
   const limit = Math.max(ROW_WIDTH, ...islands.map((island) => island.width));
   const whole = { width: 0, height: 0, islands };
   let corner = { x: 0, y: 0 };
@@ -74,6 +76,23 @@ function connectedParts({ nodes, edges }: Picture): Picture[] {
     nodes: part,
     edges: edgesByRoot.get(id) ?? [],
   }));
+}
+
+/** dagre's result depends on the order of its input, and even a ring with one waiter can come out crossed. */
+function untangled(part: Picture): Island {
+  const first = layOutIsland(part);
+  if (part.edges.length > MAX_UNTANGLED || crossingsOf(first) === 0) return first;
+  const second = layOutIsland({ ...part, edges: part.edges.toReversed() });
+  return crossingsOf(second) < crossingsOf(first) ? second : first;
+}
+
+export function crossingsOf({ edges }: Island): number {
+  const segments = edges.flatMap(({ points }) => points.slice(1).map((to, at) => ({ from: points[at] ?? to, to })));
+  type Segment = (typeof segments)[number];
+  const side = ({ from, to }: Segment, { x, y }: Point): number =>
+    (to.x - from.x) * (y - from.y) - (to.y - from.y) * (x - from.x);
+  const divides = (a: Segment, b: Segment): boolean => side(a, b.from) * side(a, b.to) < 0;
+  return segments.flatMap((a) => segments.filter((b) => divides(a, b) && divides(b, a))).length / 2;
 }
 
 function layOutIsland(part: Picture): Island {

@@ -5,7 +5,7 @@ import type { Frame, Thread } from '../../model/snapshot';
 import type { Resource } from '../../model/wait-edge';
 import type { ThreadGroup } from './fold';
 import { targetOf, type GraphNode, type Target } from './graph';
-import { activityLabel, lockOf, resourceId, resourceName, threadId } from './resources';
+import { activityLabel, lockOf, resourceId, resourceName, sinceLabel, threadId } from './resources';
 import { ROLE_NOTES, type Role } from './roles';
 
 const MAX_NAMES = 12;
@@ -98,8 +98,13 @@ function lockWords(lock: Lock, role: Role, lookup: labels.Lookup): Pick<GraphNod
   const fields = labels.lockFields(lock, lookup).map((field) => `${field.label}: ${field.value}`);
   // An edge shows each holder.
   const saysMore = holdersOf(lock).length === 0 && ![null, 'waiting', 'locked', 'unknown'].includes(lock.state);
+  const [since, elsewhere] = new Set(holdersOf(lock).flatMap((holder) => sinceLabel(holder) ?? []));
   return {
-    rows: [label, saysMore ? `${kind}, ${labels.stateSummary(lock, lookup)}` : kind],
+    rows: [
+      label,
+      saysMore ? `${kind}, ${labels.stateSummary(lock, lookup)}` : kind,
+      ...(since && !elsewhere ? [since] : []),
+    ],
     description: [label, `${kind}, ${labels.lockSummary(lock, lookup)}`, ...fields, ...ROLE_NOTES[role]],
   };
 }

@@ -2,6 +2,8 @@
 import {
   activityOf,
   escapeControls,
+  framePlace,
+  holderSource,
   lockLabel,
   tidLabel,
   waitVerb,
@@ -21,6 +23,12 @@ export function lockOf(resource: Resource, lookup: Lookup): Lock | undefined {
 export function holderOf({ resource }: WaitEdge, tid: number, lookup: Lookup): Holder | undefined {
   const lock = lockOf(resource, lookup);
   return lock && holdersOf(lock).find((holder) => holder.tid === tid);
+}
+
+/** `since shop.cpp:8`: the line that took the lock, or that declares its guard. */
+export function sinceLabel(holder: Holder): string | null {
+  const source = holderSource(holder);
+  return source && `since ${framePlace({ pc: '0x0', ...source })}`;
 }
 
 /** Equal for equal resources, and made of letters and digits only. */

@@ -4,6 +4,7 @@ import type { Holder } from '../../model/holder';
 import * as labels from '../../model/labels';
 import type { Lock } from '../../model/lock';
 import type { Frame, Thread } from '../../model/snapshot';
+import { sinceLabel } from '../graph/resources';
 import type { Role } from '../graph/roles';
 import { foldedAfter, type Row } from './stacks';
 import { whoLabel } from './who';
@@ -67,8 +68,7 @@ export class HoldRows {
     const threads = [...new Set(holds.map((hold) => hold.thread))];
     const who = whoLabel(threads, among, this.lookup);
     const inferred = holds.some((hold) => hold.holder.evidence === 'inferred');
-    const source = labels.holderSource(holder);
-    const where = source && `since ${labels.framePlace({ pc: '0x0', ...source })}`;
+    const where = sinceLabel(holder);
     const notes = [
       holder.mode === 'shared' && 'to read',
       inferred && 'inferred',
@@ -96,7 +96,7 @@ export class HoldRows {
       target: {
         tid: thread.tid,
         frame: shownFrame,
-        place: source ?? labels.sourceOf(thread.frames[shownFrame ?? 0]),
+        place: labels.holderSource(holder) ?? labels.sourceOf(thread.frames[shownFrame ?? 0]),
       },
     };
   }

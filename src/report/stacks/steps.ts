@@ -1,6 +1,7 @@
 // Folds one stack into the steps that are merged and drawn.
 import type { Frame, Thread } from '../../model/snapshot';
 import { isRuntime } from '../../model/user-code';
+import { callersOf, explains } from '../text/stack';
 
 /** One frame, the calls of a direct recursion, or a run of library frames: `frames[inner]` to `frames[outer]`. */
 export interface Step {
@@ -11,29 +12,24 @@ export interface Step {
   outer: number;
 }
 
-/** These say why the code above them runs, so they stay even where only the runtime called them. */
-const EXPLAINING = /^(__GI_+)?(exit|quick_exit|pthread_exit|dlopen|dlclose|_dl_init|_dl_fini|_+nptl_deallocate_tsd)$/;
-
 /** Innermost first, without the frames that start every thread. */
-export function stepsOf({ frames, site }: Thread): Step[] {
+export function stepsOf(thread: Thread): Step[] {
+  const { frames, site } = thread;
   const own = site === null ? undefined : frames[site];
   // A part of the program that was built without debug info is still the program.
   const isForeign = (frame: Frame): boolean => !!own?.file && !frame.file && frame.module !== own.module;
   const isLibrary = (frame: Frame, index: number): boolean =>
     site !== null && index !== site && !frame.signal && (index < site || isRuntime(frame) || isForeign(frame));
-  const last =
-    site === null
-      ? frames.length
-      : frames.findLastIndex(
-          (frame, index) => index <= site || !isRuntime(frame) || EXPLAINING.test(frame.function ?? ''),
-        );
+  const last = (site ?? 0) + callersOf(thread).length;
   const steps: Step[] = [];
   frames.slice(0, last + 1).forEach((frame, index) => {
     const library = isLibrary(frame, index);
     const name = frame.function ?? frame.pc;
     const key = library ? name : `${name} ${frame.path ?? frame.file}:${frame.line}`;
     const step = steps.at(-1);
-    if (step && library && step.library) Object.assign(step, { key: `${step.key}\n${key}`, outer: index });
+    // A run is named for its outermost frame, so one that explains a hang ends its run.
+    const isOpen = step?.library && !explains(frames[step.outer] ?? frame);
+    if (step && library && isOpen) Object.assign(step, { key: `${step.key}\n${key}`, outer: index });
     else if (step && !library && step.key === key) step.outer = index;
     else steps.push({ key, library, inner: index, outer: index });
   });

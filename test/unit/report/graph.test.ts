@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { renderDot } from '../../../src/report/dot';
 import { buildGraph } from '../../../src/report/graph/build';
 import { omissionsOf, type Picture } from '../../../src/report/graph/graph';
-import { layOut } from '../../../src/report/graph/layout';
+import { crossingsOf, layOut } from '../../../src/report/graph/layout';
 import { buildOrderGraph } from '../../../src/report/graph/order';
 import { assertGolden } from '../../support/golden';
-import { acrossProcesses, recordedRun, stalled, threeReaders } from '../../support/picture-snapshots';
+import { acrossProcesses, range, recordedRun, stalled, threeReaders } from '../../support/picture-snapshots';
 import * as made from '../../support/snapshots';
 
 function sentences({ nodes, edges }: Picture): string[] {
@@ -147,6 +147,21 @@ describe('the wait-for graph', () => {
           (b) => Math.abs(a.x - b.x) < (a.width + b.width) / 2 && Math.abs(a.y - b.y) < (a.height + b.height) / 2,
         );
         assert.deepEqual(touching, [a]);
+      }
+    }
+  });
+
+  it('draws a ring with waiters behind any one of its locks without a crossing', () => {
+    for (const size of [2, 3, 4, 5]) {
+      for (let wanted = 0; wanted < size; wanted++) {
+        const sketch = new made.Sketch();
+        const [waiter, ...ring] = range(size + 1).map((i) => sketch.thread(`t${i}`, [made.frameAt('run', i + 1)]));
+        waiter.wait = made.waitFor(sketch.deadlock(ring, (i) => `m${i}`, [waiter])[wanted]);
+        assert.equal(
+          crossingsOf(layOut(buildGraph(sketch.snapshot(), 'related')).islands[0]),
+          0,
+          `${wanted} of ${size}`,
+        );
       }
     }
   });
