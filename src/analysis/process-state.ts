@@ -6,9 +6,9 @@ import type { Frame, Target, Thread, Wait } from '../model/snapshot';
 import { siteIndexOf } from '../model/user-code';
 import { addActivities } from './activity';
 import { addLockLabels } from './lock-labels';
-import { readLocksAndWaits, type LocksAndWaits } from './locks-and-waits';
-import { Memory } from './memory';
-import { Process } from './process';
+import type { LocksAndWaits } from './locks-and-waits';
+import type { Process } from './process';
+import { readCapture } from './read-capture';
 import { addWhatThreadsRun } from './thread-names';
 import type { ProcessState } from './wait-state';
 import type { FoundWait } from './waits/futex-waiter';
@@ -19,8 +19,7 @@ const MOST_POSSIBLE_READERS = 64;
 const FRAME_FIELDS = ['function', 'file', 'path', 'line', 'module', 'offset', 'buildId', 'signal', 'guessed'] as const;
 
 export function processStateOf(capture: Capture, kernel?: KernelFacts): ProcessState {
-  const process = new Process(capture, new Memory(capture.memory));
-  const read = readLocksAndWaits(process);
+  const { process, read } = readCapture(capture);
   const { ids, waits, locks } = read;
   const threads = threadsOf(process, read);
 

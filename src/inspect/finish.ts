@@ -18,11 +18,8 @@ export function finish(
   snapshot: Snapshot,
   capture: Capture,
   time: Date,
-  { gdb, debugDirs }: RecordingTools = {},
+  tools: RecordingTools = {},
 ): Promise<Snapshot> {
   const { formatVersion, target, ...rest } = snapshot;
-  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture, {
-    gdb,
-    debugDirs,
-  });
+  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture, tools);
 }

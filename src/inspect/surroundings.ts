@@ -12,6 +12,7 @@ import { diagnoseUntilSettled } from './check';
 import { finish } from './finish';
 import { analyseReadings, type FollowOptions, type Others } from './follow';
 import { ProcessReader } from './process-reader';
+import type { RecordingTools } from './recording';
 
 export interface Surroundings extends Others {
   tasks: Task[];
@@ -71,9 +72,9 @@ export function analyseWithSurroundings(
 /** For a capture that a debugger has just made. `local` says that the process is one of this machine's. */
 export async function explainCapture(
   capture: Capture,
-  { local, signal, gdb }: { local: boolean; signal?: AbortSignal; gdb?: string },
+  { local, signal, ...tools }: { local: boolean; signal?: AbortSignal } & RecordingTools,
 ): Promise<Snapshot> {
   const { pid } = capture.target;
   const around = local && pid ? await readSurroundings(pid, { signal }) : undefined;
-  return finish(analyseWithSurroundings(capture, around), capture, new Date(), { gdb });
+  return finish(analyseWithSurroundings(capture, around), capture, new Date(), tools);
 }

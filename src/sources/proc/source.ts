@@ -49,6 +49,8 @@ export class ProcSource implements CaptureSource {
     return { target, threads, stacks, allThreads: this.allThreads, warnings: [] };
   }
 
+  readonly readNow = (address: number, size: number): Buffer => this.space.read(address, size);
+
   async read(ranges: MemoryRange[]): Promise<MemoryBlock[]> {
     return ranges
       .map(({ address, size }) => ({ address, hex: this.space.read(Number(address), size).toString('hex') }))
