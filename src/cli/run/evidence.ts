@@ -2,8 +2,8 @@
 import { checkProcess } from '../../inspect/check';
 import type { DumpOptions } from '../../inspect/dump';
 import { isCertainHang, isHang, type Finding, type Snapshot } from '../../model/snapshot';
-import { withWarnings } from '../../inspect/finish';
 import { dumpWithGdb } from '../gdb-dump';
+import { withWarnings } from '../../model/warning';
 import { explain } from '../diagnostics';
 import { printError } from '../streams';
 import { isRunning } from './process-tree';
