@@ -11,6 +11,8 @@ enum { DEEPEST_ORDER = 128 };
 // Finding a mapping takes some 50 microseconds.
 enum { MOST_PLACED_INITS = 1024 };
 
+uint32_t noted_orders[1 << 17];
+
 static void log_sharing(struct thread *self, uintptr_t address, bool initialised, bool place) {
   struct mapping mapping = {.start = address - address % PAGE};
   if (place && !(find_mapping(self, address, &mapping) && mapping.is_shared)) return;
@@ -29,8 +31,6 @@ void note_shared_init(struct thread *self, uintptr_t address) {
   static uint64_t inits;
   log_sharing(self, address, true, FETCH_ADD(inits, 1) < MOST_PLACED_INITS);
 }
-
-INLINE uint64_t hash_of(const struct held *lock) { return mix(mix(lock->reading, lock->address), lock->stamp); }
 
 // Also writes the records that the result refers to, which must come before the one that holds it.
 static struct lock_use describe(struct thread *self, const struct held *lock) {
@@ -79,13 +79,11 @@ static struct seen *add_order(uint64_t key, uint32_t site_number) {
   return seen;
 }
 
-void note_order(struct thread *self, const struct held *wanted) {
-  uint64_t held_hash = 0;
+void note_order(struct thread *self, const struct held *wanted, uint64_t key) {
   uint32_t count = 0;
   bool all_stamped = wanted->stamp;
   for (const struct held *slot = self->slots; slot < self->slots + self->held_count; slot++) {
     if (!is_other_lock(slot, wanted)) continue;
-    held_hash += hash_of(slot);
     all_stamped &= slot->stamp != 0;
     count++;
   }
@@ -94,7 +92,6 @@ void note_order(struct thread *self, const struct held *wanted) {
     note_gap(all_stamped ? DEEP_ORDER : MANY_LOCKS);
     return;
   }
-  uint64_t key = mix(mix(ORDER, held_hash), hash_of(wanted));
   struct seen *seen = seen_find(key);
   if (!seen) seen = add_order(key, wanted->site);
   for (int at = 0; seen && at < THREADS_PER_ORDER; at++) {

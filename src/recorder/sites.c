@@ -62,6 +62,7 @@ static void unwind(struct thread *self, struct caller frame, struct site *site, 
       frame.fp = *saved_fp;
     } else if (rule.cfa_from_fp) {
       replay->fp = frame.fp;
+      replay->fp_mask = UINTPTR_MAX;
     }
     const uintptr_t *cfa = (uintptr_t *)(rule.cfa_from_fp ? frame.fp : frame.sp) + rule.cfa_above;
     const uintptr_t *saved_pc = cfa - rule.pc_below_cfa;
@@ -94,15 +95,18 @@ static uint32_t intern(const struct site *site, uint32_t depth, uint32_t limit) 
 }
 
 uint32_t unwind_site(struct thread *self, struct replay *set, uintptr_t pc, uintptr_t sp, uintptr_t fp) {
+  for (int way = 1; way < REPLAY_WAYS; way++)
+    if (still_holds(&set[way], (struct caller){pc, sp, fp})) return set[way].site;
   struct replay *replay = &set[set[0].pc ? (uint32_t)mix(0, self->replay_turn) % REPLAY_WAYS : 0];
   self->replay_turn = (self->replay_turn + 2) | 1;
   struct site site;
   site.depth = 0;
   replay->pc = pc;
   replay->sp = sp;
-  replay->fp = 0;
+  replay->fp_mask = 0;
   replay->check_count = 0;
   unwind(self, (struct caller){pc, sp, fp}, &site, replay);
+  replay->checks[replay->check_count].place = NULL;
   replay->site = intern(&site, site.depth, MOST_DEEP_SITES);
   if (!replay->site && site.depth) replay->site = intern(&site, 1, MOST_SITES);
   return replay->site;

@@ -23,15 +23,19 @@ struct site *site_counts(uint32_t number);
 
 // Checks in the order in which the words were found, so that none is read that an unwinding would not read now.
 INLINE bool still_holds(const struct replay *replay, struct caller caller) {
-  if (replay->pc != caller.pc || replay->sp != caller.sp || (replay->fp && replay->fp != caller.fp)) return false;
-  for (uint32_t at = 0; at < replay->check_count; at++)
-    if (*replay->checks[at].place != replay->checks[at].value) return false;
+  if (UNLIKELY(replay->pc != caller.pc || replay->sp != caller.sp)) return false;
+  if (UNLIKELY((replay->fp ^ caller.fp) & replay->fp_mask)) return false;
+#pragma GCC unroll 24
+  for (uint32_t at = 0; at < MOST_CHECKS; at++) {
+    const uintptr_t *place = replay->checks[at].place;
+    if (!place) break;
+    if (UNLIKELY(*place != replay->checks[at].value)) return false;
+  }
   return true;
 }
 
 INLINE uint32_t site_of(struct thread *self, struct caller caller) {
   struct replay *set = self->replays[(uint32_t)(caller.pc ^ caller.sp) * 0x9e3779b1U / (UINT32_MAX / REPLAY_SETS + 1)];
-  for (int way = 0; way < REPLAY_WAYS; way++)
-    if (still_holds(&set[way], caller)) return set[way].site;
+  if (LIKELY(still_holds(set, caller))) return set->site;
   return unwind_site(self, set, caller.pc, caller.sp, caller.fp);
 }

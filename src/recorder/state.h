@@ -39,9 +39,10 @@ struct held {
 // The stack words that one unwinding read. While they are the same, so is its result.
 struct replay {
   uintptr_t pc, sp, fp;
+  uintptr_t fp_mask; // 0 where the frame pointer is just another register.
   uint32_t site, check_count;
   struct {
-    const uintptr_t *place;
+    const uintptr_t *place; // NULL after the last.
     uintptr_t value;
   } checks[MOST_CHECKS];
 };

@@ -44,21 +44,22 @@ INLINE void drop_held(struct thread *self, struct held *slot) {
   self->held_count = count;
 }
 
-INLINE struct held *free_slot(struct thread *self) {
-  struct held *slot = find_held(self, 0);
-  if (slot) return slot;
-  if (self->held_count < MOST_HELD) return &self->slots[self->held_count++];
-  note_gap(MANY_HELD);
-  return NULL;
-}
-
 INLINE void add_held(struct thread *self, struct held lock) {
-  struct held *slot = find_held(self, lock.address);
-  if (slot && slot->stamp == lock.stamp) {
-    slot->repeats++;
+  struct held *end = self->slots + self->held_count;
+  struct held *slot = end;
+  for (struct held *each = self->slots; UNLIKELY(each < end); each++) {
+    if (UNLIKELY(!each->address)) slot = each;
+    if (LIKELY(each->address != lock.address)) continue;
+    // With another stamp, the slot is of a lock that was freed while it was held.
+    lock.repeats = each->stamp == lock.stamp ? each->repeats + 1 : 0;
+    if (lock.repeats) lock.site = each->site;
+    slot = each;
+    break;
+  }
+  if (UNLIKELY(slot == self->slots + MOST_HELD)) {
+    note_gap(MANY_HELD);
     return;
   }
-  // With another stamp, the slot is of a lock that was freed while it was held.
-  if (!slot) slot = free_slot(self);
-  if (slot) *slot = lock;
+  *slot = lock;
+  if (LIKELY(slot == end)) self->held_count++;
 }

@@ -22,14 +22,9 @@ INLINE struct attempt before_lock(void *lock, enum lock_kind kind, bool reading,
   uint32_t site = site_of(self, caller);
   attempt.lock = identify(self, lock, kind, reading);
   attempt.lock.site = site;
-  struct held *mine = find_held(self, (uintptr_t)lock);
-  if (patience != TRIES && !(mine && mine->stamp == attempt.lock.stamp)) {
-    if (patience == BLOCKS && self->held_count) {
-      struct held wanted = attempt.lock;
-      note_order(self, &wanted);
-    }
-    if (UNLIKELY(would_wait(lock, kind, reading))) attempt.waiting_since = nanoseconds_now();
-  }
+  bool is_held = patience != TRIES && UNLIKELY(self->held_count) && check_order(self, attempt.lock, patience == BLOCKS);
+  if (patience != TRIES && UNLIKELY(would_wait(lock, kind, reading)) && !is_held)
+    attempt.waiting_since = nanoseconds_now();
   leave(self);
   return attempt;
 }
@@ -39,7 +34,7 @@ INLINE int after_lock(struct attempt attempt, int result) {
   if (UNLIKELY(!self)) return result;
   set_busy(self, true);
   if (UNLIKELY(result == EOWNERDEAD)) clear_other_holder(attempt.lock.address);
-  if (result == 0 || result == EOWNERDEAD) add_held(self, attempt.lock);
+  if (LIKELY(result == 0) || result == EOWNERDEAD) add_held(self, attempt.lock);
   if (UNLIKELY(attempt.waiting_since) && self->generation == PEEK(*generation)) {
     struct held lock = attempt.lock;
     note_wait(self, &lock, nanoseconds_now() - attempt.waiting_since);
@@ -49,9 +44,10 @@ INLINE int after_lock(struct attempt attempt, int result) {
 }
 
 // The lock's memory may be freed as soon as it is unlocked, so this comes first.
-INLINE void before_unlock(void *lock, enum lock_kind kind) {
+static __attribute__((noinline)) int unlock_any(void *lock, enum lock_kind kind, enum real_function which) {
   struct thread *self = enter();
-  if (UNLIKELY(!self)) return;
+  int (*real)(void *) = (__typeof__(real))real_function(which);
+  if (UNLIKELY(!self)) return real(lock);
   struct held *slot = find_held(self, (uintptr_t)lock);
   if (UNLIKELY(!slot)) {
     if (lets_anyone_unlock(lock, kind)) clear_other_holder((uintptr_t)lock);
@@ -61,6 +57,20 @@ INLINE void before_unlock(void *lock, enum lock_kind kind) {
     drop_held(self, slot);
   }
   leave(self);
+  return real(lock);
+}
+
+// The usual unlock is of the last lock taken. A signal handler or a fork may come between any of these steps.
+INLINE int unlock(void *lock, enum lock_kind kind, enum real_function which) {
+  struct thread *self = this_thread;
+  int (*real)(void *) = (__typeof__(real))PEEK(real_functions[which]);
+  if (UNLIKELY(!self || !real || self->busy || !self->held_count)) return unlock_any(lock, kind, which);
+  uint32_t last = self->held_count - 1;
+  if (UNLIKELY(self->slots[last].address != (uintptr_t)lock || self->slots[last].repeats))
+    return unlock_any(lock, kind, which);
+  self->slots[last].address = 0;
+  self->held_count = last;
+  return real(lock);
 }
 
 // A condvar takes its mutex again with no timeout, while the thread holds all its other locks.
@@ -71,7 +81,9 @@ INLINE struct held *before_wait(void *mutex, struct caller caller) {
   if (slot && self->held_count > 1 && !slot->repeats) {
     struct held wanted = *slot;
     wanted.site = site_of(self, caller);
-    note_order(self, &wanted);
+    slot->address = 0; // Or it would count as held already.
+    check_order(self, wanted, true);
+    slot->address = wanted.address;
   }
   if (slot) slot->lent = !slot->repeats;
   leave(self);
@@ -121,11 +133,7 @@ static int after_init(void *lock, enum lock_kind kind, int result) {
 #define CLOCK_LOCK(name, kind, reading)                                                                                \
   LOCK(name, kind, reading, TIMED, (void *lock, int clock, void *time), (lock, clock, time))
 
-#define UNLOCK(name, kind)                                                                                             \
-  WRAPPER(name, (void *lock)) {                                                                                        \
-    before_unlock(lock, kind);                                                                                         \
-    return REAL(name)(lock);                                                                                           \
-  }
+#define UNLOCK(name, kind) WRAPPER(name, (void *lock)) { return unlock(lock, kind, REAL_##name); }
 
 PLAIN_LOCK(pthread_mutex_lock, MUTEX, false, BLOCKS)
 PLAIN_LOCK(pthread_mutex_trylock, MUTEX, false, TRIES)
