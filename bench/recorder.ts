@@ -48,7 +48,12 @@ function sanitizedSeconds(job: Job): Promise<number> {
 const helgrindSeconds = (job: Job): Promise<number> => cpuSeconds(job, ['valgrind', '--tool=helgrind', '-q']);
 
 /** Leaves out the tool's time to start, and scales the rest up to the whole work. */
-async function slowdown(workload: Workload, share: number, plain: number, measure: typeof helgrindSeconds): Promise<string> {
+async function slowdown(
+  workload: Workload,
+  share: number,
+  plain: number,
+  measure: typeof helgrindSeconds,
+): Promise<string> {
   try {
     const seconds = (await measure(workload.job(share))) - (await measure(workload.job(0)));
     return Number((seconds / share / plain).toPrecision(2)).toLocaleString('en-US');

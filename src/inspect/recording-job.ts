@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { judge, type Circumstances } from '../analysis/recording/judge';
-import { parseSuppressions, type Suppression } from '../analysis/recording/suppressions';
+import { isSuppressed, parseSuppressions, type Suppression } from '../analysis/recording/suppressions';
 import { reasonOf } from '../linux/system-error';
 import { LockscopeError } from '../model/errors';
 import type { RecordedFacts } from '../model/recording';
@@ -60,6 +60,16 @@ export function readSuppressions(file: string | undefined): Suppression[] {
     const message = `Cannot read the suppressions in ${file}: ${reasonOf(error)}.`;
     throw new LockscopeError(message, { code: 'suppressions-not-read', file, cause: error });
   }
+}
+
+/** For a saved dump, whose inversions were found earlier. */
+export function withSuppressions(snapshot: Snapshot, file: string): Snapshot {
+  const suppressions = readSuppressions(file);
+  const { recording, inversions: all = [] } = snapshot;
+  if (!recording) return snapshot;
+  const inversions = all.filter(({ steps }) => !isSuppressed(steps, suppressions));
+  const suppressed = recording.suppressed + all.length - inversions.length;
+  return { ...snapshot, inversions, recording: { ...recording, suppressed } };
 }
 
 async function endReport(

@@ -13,13 +13,19 @@ import { LockscopeError } from '../model/errors';
 import type { Lock } from '../model/lock';
 import type { LockUse, Names, RecordedRun } from '../model/recorded-run';
 import type { Snapshot } from '../model/snapshot';
-import type { Warning } from '../model/warning';
+import { withWarnings, type Warning } from '../model/warning';
 import { readRecordingFile } from '../sources/recording/file';
 import { lookUpNames } from '../sources/recording/names';
 import { readSuppressions, withDist, type RecordingTools } from './recording-job';
 
 export { isRecordingFile } from '../sources/recording/file';
-export { prepareRecording, readRecording, type RecordingJob, type RecordingTools } from './recording-job';
+export {
+  prepareRecording,
+  readRecording,
+  withSuppressions,
+  type RecordingJob,
+  type RecordingTools,
+} from './recording-job';
 
 const NO_RUN: RecordedRun = { processes: [], orders: [], waits: [], gaps: [] };
 
@@ -61,14 +67,6 @@ function withLines(lock: Lock, holdings: HeldLock[], names: Names, innerIds: Map
     return held?.stack.length ? { ...holder, takenAt: placeIn(names.frames(held.stack)) } : holder;
   });
   return holders ? { ...lock, holders } : lock;
-}
-
-function withWarnings(snapshot: Snapshot, added: Warning[]): Snapshot {
-  return {
-    ...snapshot,
-    warnings: [...snapshot.warnings, ...added.map(({ message }) => message)],
-    warningDetails: [...(snapshot.warningDetails ?? []), ...added],
-  };
 }
 
 /** Adds what the process's recording says, if it has one: the lines that took its locks, inversions and contention. */

@@ -30,7 +30,15 @@ for (const target of TARGETS) {
     }
 
     it('tells inversions from their look-alikes, for each kind of lock', async () => {
-      const expected = { reader_and_writer: 1, spin: 1, shared: 1, condvar: 1, heap_reused: 0, across_fork: 0, handed_over: 0 };
+      const expected = {
+        reader_and_writer: 1,
+        spin: 1,
+        shared: 1,
+        condvar: 1,
+        heap_reused: 0,
+        across_fork: 0,
+        handed_over: 0,
+      };
       for (const [name, count] of Object.entries(expected)) {
         const { inversions, recording, contention } = await run('orders.c', '-O0', name);
         assert.deepEqual([inversions.length, recording.status, contention], [count, 'complete', []], name);

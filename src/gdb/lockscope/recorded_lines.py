@@ -45,7 +45,8 @@ def _name_of(function: gdb.Symbol) -> str | None:
 
 
 def _compiled_function(address: int) -> str:
-    return re.sub(r"( \[clone )?\.cold.*", "", _symbol_at(address)[0] or "")
+    """gcc moves a function's unlikely code into a symbol of its own, which gdb spells in three ways."""
+    return re.sub(r"( \[clone \.|\.|\[)cold\b.*", "", _symbol_at(address)[0] or "")
 
 
 def _frames_at(pc: int) -> list[dict[str, Any]]:

@@ -47,7 +47,10 @@ describe("a recording's file", () => {
   it('never takes the place of another file, nor is one written to', async () => {
     const file = written('precious'.repeat(1000));
     assert.throws(() => newJob({ file }), { code: 'recording-not-created' });
-    assert.equal(runIn({ env: { ...newJob().env, LOCKSCOPE_RECORDING: file } }, [built('orders.c'), 'opposite']).status, 0);
+    assert.equal(
+      runIn({ env: { ...newJob().env, LOCKSCOPE_RECORDING: file } }, [built('orders.c'), 'opposite']).status,
+      0,
+    );
     assert.equal(fs.readFileSync(file, 'utf8'), 'precious'.repeat(1000));
   });
 
@@ -96,7 +99,10 @@ describe("a recording's file", () => {
       for (const [at, value] of changes) bytes[at] = value;
       fs.writeFileSync(file, bytes);
       try {
-        judge(readRecordingFile(file).run).facts({ frames: () => [], lock: () => null }, { suppressions: [], gaps: [] });
+        judge(readRecordingFile(file).run).facts(
+          { frames: () => [], lock: () => null },
+          { suppressions: [], gaps: [] },
+        );
       } catch (error) {
         assert.equal(error instanceof LockscopeError && error.code, 'damaged-recording');
       }
@@ -128,7 +134,8 @@ describe('preparing a recording', () => {
 
   function installedAs(name: string): string {
     const dist = join(scratchFolder(), name);
-    for (const part of ['recorder', 'lockscope-gdb.py']) fs.cpSync(join(DIST, part), join(dist, part), { recursive: true });
+    for (const part of ['recorder', 'lockscope-gdb.py'])
+      fs.cpSync(join(DIST, part), join(dist, part), { recursive: true });
     return dist;
   }
 

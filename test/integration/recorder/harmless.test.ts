@@ -19,7 +19,8 @@ const CASES = {
 };
 
 describe('the recorder', () => {
-  const plugins = () => [256, 60_000].map((size) => built('plugin.c', '-O2', '-shared', '-fPIC', `-DFRAME_SIZE=${size}`));
+  const plugins = () =>
+    [256, 60_000].map((size) => built('plugin.c', '-O2', '-shared', '-fPIC', `-DFRAME_SIZE=${size}`));
 
   for (const [name, behaviour] of Object.entries(CASES)) {
     it(behaviour, async () => {

@@ -77,7 +77,10 @@ describe('a dump of a recorded process', () => {
     rmSync(job.file);
     const snapshot = await dumpJson(['--core', core, '--program', PROGRAMS.glibc()]);
     assertCycle(snapshot, staged);
-    assert.deepEqual([snapshot.recording!.status, codesOf(snapshot.recording!.gaps)], ['empty', ['recording-not-read']]);
+    assert.deepEqual(
+      [snapshot.recording!.status, codesOf(snapshot.recording!.gaps)],
+      ['empty', ['recording-not-read']],
+    );
   });
 
   it('does not take the recording of a later run for its own', async () => {

@@ -6,9 +6,15 @@ import type { LockUse, RunOrder } from '../../../src/model/recorded-run';
 type Take = [lock: number, reading: boolean];
 
 function order(serial: number, takes: Take[]): RunOrder {
-  const uses = takes.map(
-    ([id, reading]): LockUse => ({ id, reading, kind: 'rwlock', address: id, stamp: 1, module: undefined, stack: [] }),
-  );
+  const uses = takes.map(([id, reading]): LockUse => ({
+    id,
+    reading,
+    kind: 'rwlock',
+    address: id,
+    stamp: 1,
+    module: undefined,
+    stack: [],
+  }));
   const thread = { process: { id: 1, pid: 1, program: null }, tid: serial, serial, name: null, ancestors: [] };
   return { thread, creations: 0, held: uses.slice(0, -1), wanted: uses.at(-1)! };
 }
@@ -18,7 +24,8 @@ const excludes = (one: LockUse, other: LockUse) => one.id === other.id && !(one.
 /** By the definition: each thread can have its locks at once, and each wants one that another keeps it from. */
 function isDeadlock(orders: RunOrder[]): boolean {
   const others = (own: RunOrder) => orders.filter((each) => each !== own);
-  const stands = (own: RunOrder, use: LockUse) => others(own).some(({ held }) => held.some((each) => excludes(each, use)));
+  const stands = (own: RunOrder, use: LockUse) =>
+    others(own).some(({ held }) => held.some((each) => excludes(each, use)));
   return (
     new Set(orders.map(({ thread }) => thread.serial)).size === orders.length &&
     orders.every((own) => stands(own, own.wanted) && !own.held.some((use) => stands(own, use)))
@@ -48,14 +55,23 @@ describe('the search for cycles of lock orders', () => {
   });
 
   it('finds a ring of 500 threads once', () => {
-    const ring = Array.from({ length: 500 }, (_, at) => order(at, [at, (at + 1) % 500].map((id): Take => [id, false])));
+    const ring = Array.from({ length: 500 }, (_, at) =>
+      order(
+        at,
+        [at, (at + 1) % 500].map((id): Take => [id, false]),
+      ),
+    );
     const { cycles, complete } = findCycles(stepsOf(ring));
     assert.deepEqual([cycles.map(({ length }) => length), complete], [[500], true]);
   });
 
   it('gives up on a tangle, and says so', () => {
     // Every path leads back to the start, but only through a second step of thread 0.
-    const step = (serial: number, from: number, to: number) => order(serial, [from, to].map((id): Take => [id, false]));
+    const step = (serial: number, from: number, to: number) =>
+      order(
+        serial,
+        [from, to].map((id): Take => [id, false]),
+      );
     const layers = Array.from({ length: 24 * 4 }, (_, at) => {
       const layer = at >> 2;
       return step(at + 1, 2 * layer + (at & 1), 2 * layer + 2 + ((at >> 1) & 1));

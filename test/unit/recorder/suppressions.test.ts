@@ -4,7 +4,14 @@ import type { Frame } from '../../../src/model/frame';
 import type { OrderStep, RecordedLock } from '../../../src/model/recording';
 
 const lock = (name: string | null): RecordedLock => ({ id: 1, kind: 'mutex', address: '0x10', name });
-const at: Frame = { pc: '0x1', function: 'Bank::move', file: 'bank.cc', path: '/app/src/bank.cc', line: 12, module: 'app' };
+const at: Frame = {
+  pc: '0x1',
+  function: 'Bank::move',
+  file: 'bank.cc',
+  path: '/app/src/bank.cc',
+  line: 12,
+  module: 'app',
+};
 const caller: Frame = { pc: '0x2', function: 'serve', module: 'libweb.so.1' };
 const step: OrderStep = {
   ...{ pid: 1, tid: 1, threadName: null, heldMode: 'exclusive', wantedMode: 'exclusive' },
