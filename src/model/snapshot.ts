@@ -120,6 +120,8 @@ export interface Finding {
   behind?: number[];
   /** What happened, then what usually causes it. Holds raw text from the target. */
   message: string;
+  /** The processes of `threads`, where some are not the target's. */
+  pids?: number[];
   /** What a `process-deadlock` is, if no cycle. An `abandoned` lock too may have been lost `before-exec`, in a fork. */
   form?: 'abandoned' | 'invalid-lock' | 'before-exec';
   /** The sentences of `message` that the threads' own fields do not show. */
@@ -134,7 +136,7 @@ export interface Finding {
  * `starved-pool`: every thread that runs some function waits there for a future. `join`: it is joined during `exit` or
  * in a destructor. `process`: the chain ends in another process, or at one that is gone.
  */
-export interface Stall extends Omit<Finding, 'kind' | 'form'> {
+export interface Stall extends Omit<Finding, 'kind' | 'form' | 'pids'> {
   kind: 'held-lock' | 'unknown-holder' | 'starved-pool' | 'join' | 'process';
   /** The stall in one line. */
   title: string;

@@ -35,7 +35,9 @@ export function findingsIn(state: WaitState): BareFinding[] {
   return findings.map((finding) => {
     const behind = graph.behind(finding.threads, isBehind);
     for (const tid of behind) placed.add(tid);
-    return { ...finding, behind };
+    const homes = finding.threads.map((tid) => lookup.otherProcessOf(tid)?.pid);
+    const pids = homes.some(Boolean) && [...new Set(homes.map((pid) => pid ?? state.target.target.pid ?? 0))];
+    return { ...finding, ...(pids && { pids }), behind };
   });
 }
 

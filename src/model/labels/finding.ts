@@ -27,17 +27,20 @@ export function findingTitle(finding: Finding): string {
 
 function whatHappened(finding: Finding): string {
   const count = finding.threads.length;
-  const wait = counted(count, 'thread waits', 'threads wait');
+  const pids = finding.pids ?? [];
+  const where = pids.length === 1 ? ` of process ${pids[0]}` : '';
+  const wait = counted(count, `thread${where} waits`, `threads${where} wait`);
   const form = finding.form ?? finding.kind;
   switch (form) {
     case 'before-exec':
       return 'a forked child waits for a lock that was held at the fork';
     case 'process-deadlock':
-      return count === 1 ? '1 thread waits for itself' : `${count} threads wait for each other, beyond this process`;
     case 'deadlock':
     case 'probable-deadlock':
     case 'timed-cycle':
-      return `${wait} for ${count === 1 ? 'itself' : 'each other'}`;
+      return pids.length > 1
+        ? `${pids.length} processes wait for each other`
+        : `${wait} for ${count === 1 ? 'itself' : 'each other'}`;
     case 'abandoned':
       return `${wait} for a lock whose owner is gone`;
     case 'invalid-lock':

@@ -77,6 +77,7 @@ export function dumpLines(snapshot: Snapshot): Line[] {
   const blocks = [
     [verdictLine(snapshot), ...targetLines(snapshot), ...(isReport ? summary.slice(1) : [])],
     ...explained,
+    stacklessLines(snapshot, explanations[0], entries),
     section(
       `Threads of ${counted(rest.length, 'more finding or stall', 'more findings and stalls')}`,
       entries.folded(ofRest),
@@ -130,6 +131,22 @@ function explanationLines(
   return [indented(own), prose, section(heading, entries.folded(behind))]
     .filter((part) => part.length > 0)
     .flatMap((part, index) => (index === 0 ? part : [[], ...part]));
+}
+
+/** The processes that a chain leads to are read without being stopped, which gives no stacks. */
+function stacklessLines(snapshot: Snapshot, first: Finding | Stall | undefined, entries: ThreadEntries): Line[] {
+  const lookup = lookupOf(snapshot);
+  const threads = snapshot.target.source === 'proc' ? [] : threadsOf(first?.threads, lookup);
+  const pids = new Set(
+    threads.flatMap((thread) => (entries.hasStack(thread) ? [] : (lookup.otherProcessOf(thread.tid)?.pid ?? []))),
+  );
+  const options = [...pids]
+    .slice(0, MAX_PROCESSES)
+    .map((pid) => `--pid ${pid}`)
+    .join(' ');
+  return options
+    ? [[styled('faint', `For the other processes' stacks, add \`${options}\` to \`lockscope dump\`.`)]]
+    : [];
 }
 
 /** What is left to say of the other processes. */

@@ -20,7 +20,7 @@ export function section(heading: string, body: Line[]): Line[] {
 }
 
 /** A word with the spaces before it. A thread's label counts as one word. */
-const WORD = / *(?:".{0,64}?" \(\d+\)|[^ ])+/g;
+const WORD = / *(?:".{0,64}?" \(\d+\)| \(\d+\)|[^ ])+/g;
 
 /** Breaks prose at spaces, so that it fits the screen once it is `indent` columns in. */
 export function wrapped(text: string, indent: number): string[] {

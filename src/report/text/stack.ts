@@ -11,6 +11,9 @@ const THREAD_START = /^(_+(GI_+)?(clone3?|start|libc_start_\w+)|clone3?|start_th
 /** Library frames that explain a hang, and so are never left out. */
 const EXPLAINING = /^_*(GI_+)?(exit|quick_exit|dlopen|dlmopen|dlclose|fork|abort|pthread_exit)(@.*)?$/;
 export const explains = (frame: Frame): boolean => !!frame.signal || EXPLAINING.test(frame.function ?? '');
+/** These say no more than the system call that they make. */
+const PLAIN_CALL =
+  /^_*(GI_+)?(libc_)?(\w*sleep|p?poll|p?select|epoll_p?wait|pause|sig\w+|wait\w*|read|write|recv\w*|send\w*|accept4?|flock|fcntl\w*)$/;
 const WAITS_INSIDE_OTHER_CALLS = new Set(['libc', 'futex', 'cond-drain']);
 
 /** `transfer at bank.c:14`, with the place set off. */
@@ -30,7 +33,7 @@ export function calleeOf({ frames, site, wait, blockedIn }: Thread): string | nu
   if (!callee) return null;
   const explaining = frames.slice(0, site ?? 0).findLast(explains);
   if (explaining) return explaining.signal ? 'a signal handler' : libraryLabel(explaining);
-  if (blockedIn && isRuntime(callee) && (!callee.function || callee.function.includes(blockedIn.name))) return null;
+  if (blockedIn && isRuntime(callee) && (!callee.function || PLAIN_CALL.test(callee.function))) return null;
   return !wait || WAITS_INSIDE_OTHER_CALLS.has(wait.kind) || !isRuntime(callee) ? libraryLabel(callee) : null;
 }
 

@@ -85,7 +85,7 @@ export class ThreadEntries {
     });
   }
 
-  private hasStack({ tid, frames }: Thread): boolean {
+  hasStack({ tid, frames }: Thread): boolean {
     // /proc gives a thread's innermost frame, and at most its caller.
     return this.lookup.otherProcessOf(tid) ? frames.length > 2 : this.targetHasStacks;
   }
