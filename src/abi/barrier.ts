@@ -1,3 +1,4 @@
+// Mirrors glibc's nptl/pthread_barrier_wait.c in 2.17 and 2.36, and musl 1.2.3's src/thread/pthread_barrier_wait.c.
 import type { BarrierState } from '../model/lock';
 import { sharingOf } from './semaphore';
 import { MAX_TID, type Struct } from './struct';

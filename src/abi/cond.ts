@@ -1,3 +1,5 @@
+// Mirrors glibc's nptl/pthread_cond_wait.c in 2.17, 2.36 and 2.41, and musl 1.2.3's
+// src/thread/pthread_cond_timedwait.c.
 import type { CondGroup, CondState } from '../model/lock';
 import { MAX_TID, type Struct } from './struct';
 

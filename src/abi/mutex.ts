@@ -1,3 +1,5 @@
+// Mirrors glibc 2.36's sysdeps/nptl/pthreadP.h and nptl/pthread_mutex_lock.c, and musl 1.2.3's
+// src/thread/pthread_mutex_trylock.c.
 import type { MutexState, MutexType } from '../model/lock';
 import { MAX_TID, type Struct } from './struct';
 

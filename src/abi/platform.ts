@@ -35,6 +35,8 @@ export interface Layout {
   arch: string[];
   since?: string;
   before?: string;
+  /** The upstream version and file that the row mirrors. */
+  source: string;
   /** Chooses the code that gives the fields their meaning. */
   encoding: string;
   size: number;

@@ -1,3 +1,5 @@
+// Mirrors glibc's nptl/pthread_rwlock_common.c in 2.36 and nptl/pthread_rwlock_rdlock.c in 2.17, and musl 1.2.3's
+// src/thread/pthread_rwlock_tryrdlock.c.
 import type { RwlockState } from '../model/lock';
 import { MAX_TID, type Struct } from './struct';
 

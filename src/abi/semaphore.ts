@@ -1,3 +1,4 @@
+// Mirrors glibc 2.36's nptl/sem_waitcommon.c and musl 1.2.3's src/thread/sem_timedwait.c.
 import type { SemaphoreState } from '../model/lock';
 import { MAX_TID, type Struct } from './struct';
 

@@ -4,8 +4,8 @@ import type { Process } from './process';
 import type { LockMatch } from './waits/futex-waiter';
 
 /**
- * glibc's condvar changed in 2.41 and the change was backported, so the version does not tell the layout.
- * libc's debug info does, or a waiter's place in it, or a condvar whose counters add up in only one layout.
+ * glibc's condvar changed in 2.41 (sysdeps/nptl/bits/thread-shared-types.h) and the change was backported, so the
+ * version does not tell the layout. libc's debug info does, or a waiter's place in it, or a condvar whose counters add up in only one layout.
  */
 export function condLayouts(process: Process, waited: LockMatch[]): Layout[] {
   const possible = process.platform.layouts('cond');

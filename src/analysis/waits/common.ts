@@ -8,13 +8,13 @@ import { around, isDeclared, mayBe, type Candidate, type Match, type FutexWaiter
 
 // The waits that take the same form in every libc, or nearly.
 
-/** What a thread sleeps on in an empty semaphore, by encoding. */
+/** What a thread sleeps on in an empty semaphore: glibc 2.36's nptl/sem_waitcommon.c, musl 1.2.3's src/thread/sem_timedwait.c. */
 const EMPTY_SEMAPHORE: Record<string, number[] | undefined> = {
   'glibc-shifted': [1],
   musl: [0xffffffff, 0x80000000],
 };
 
-/** From this glibc on, even a wait without a timeout uses the operation that can take one. */
+/** From this glibc on, even a wait without a timeout uses the operation that can take one: sysdeps/nptl/futex-internal.c in 2.33. */
 const ALWAYS_BITSET_SINCE = '2.33';
 
 export function matchSemaphore(waiter: FutexWaiter): Match | undefined {
@@ -58,7 +58,7 @@ export function matchJoin(waiter: FutexWaiter): Match | undefined {
   const { process, ids, address, value, shared, command, callKind } = waiter;
   if (!mayBe(waiter, 'join') || command === 'lock-pi' || process.uint32(address) !== value) return undefined;
   const thread = ids.byStructure(address);
-  // Until glibc 2.42 the word is the thread's id, which the kernel clears when the thread ends.
+  // Until glibc 2.42 the word is the thread's id, which the kernel clears when it ends: nptl/pthread_join_common.c.
   const byValue = shared && process.target.libc === 'glibc' ? ids.byRecordedId(value) : undefined;
   const byLayout = process.platform.layouts('thread').flatMap((layout) => {
     const field = layout.fields.joinState ? 'joinState' : 'tid';

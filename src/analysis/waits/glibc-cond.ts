@@ -27,7 +27,10 @@ function hasWaiters({ struct }: Candidate): boolean {
   return (decodeCond(struct).waiterCount ?? 0) > 0;
 }
 
-/** A waiter keeps `{sequence, cond, mutex}` on its stack for cancellation, and beside it a pointer to that record. */
+/**
+ * A waiter keeps `{sequence, cond, mutex}` on its stack for cancellation, and beside it a pointer to that record:
+ * `struct _condvar_cleanup_buffer` in glibc 2.36's nptl/pthread_cond_wait.c.
+ */
 function mutexInCleanupRecord({ process, thread }: FutexWaiter, words: Address[], cond: Address): Address | undefined {
   const { sp } = thread.registers;
   for (let at = words.indexOf(cond); sp && at >= 0; at = words.indexOf(cond, at + 1)) {
@@ -37,6 +40,7 @@ function mutexInCleanupRecord({ process, thread }: FutexWaiter, words: Address[]
   return undefined;
 }
 
+/** As in glibc 2.17's nptl/pthread_cond_wait.c. */
 function isSequenceWait(waiter: FutexWaiter, cond: Candidate): boolean {
   const { struct } = cond;
   const counted = hasWaiters(cond) && struct.pointer('mutex') !== null && struct.big('totalSeq') > 0n;
@@ -45,7 +49,10 @@ function isSequenceWait(waiter: FutexWaiter, cond: Candidate): boolean {
   return counted && inStep && waiter.value > 0;
 }
 
-/** `pthread_cond_destroy`, `signal` or `broadcast`, until earlier waiters have left. */
+/**
+ * `pthread_cond_destroy`, `signal` or `broadcast`, until earlier waiters have left: glibc 2.36's
+ * nptl/pthread_cond_destroy.c and nptl/pthread_cond_common.c.
+ */
 export function matchGlibcCondDrain(waiter: FutexWaiter): Match | undefined {
   if (!mayBe(waiter, 'cond-drain') || waiter.command !== 'wait' || waiter.timed) return undefined;
   const isConsistent = ({ struct }: Candidate): boolean => decodeCond(struct).groups !== undefined;

@@ -2,12 +2,16 @@ import { CONTENDED, decodeMutex, FUTEX_WAITERS, GLIBC_BELOW_CEILING } from '../.
 import { isVersionBefore } from '../../abi/platform';
 import { around, isDeclared, mayBe, type Candidate, type Match, type FutexWaiter } from './futex-waiter';
 
+/** As in glibc 2.36's sysdeps/generic/ldsodefs.h and malloc/malloc.c. */
 const LOADER_DATA = /^(_rtld_(global|local)|_dl_load_(write_|tls_)?lock)$/;
 const ARENA_DATA = /^main_arena$/;
-/** How glibc's own x86-64 code checks a system call's result: `cmp $-4096,%rax`. Its `syscall` function differs. */
+/**
+ * How glibc's own x86-64 code checks a system call's result, unlike its `syscall` function: `cmp $-4096,%rax`, from
+ * `INTERNAL_SYSCALL_ERROR_P` in 2.36's sysdeps/unix/sysv/linux/sysdep.h.
+ */
 const GLIBC_RESULT_CHECK = '483d00f0ffff';
 
-/** The wait for a mutex, which has the same form as that for the locks inside libc. */
+/** The wait for a mutex, in glibc 2.36's nptl/pthread_mutex_lock.c. That for a lock inside libc has the same form. */
 export function matchGlibcMutex(waiter: FutexWaiter): Match | undefined {
   if (!mayBe(waiter, 'mutex', 'cond') || isInternalLock(waiter)) return undefined;
   const [mutex] = around(waiter, 'mutex', 'lock');

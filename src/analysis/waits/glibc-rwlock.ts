@@ -14,6 +14,7 @@ const hasBits = (word: number, bits: number): boolean => (word & bits) === bits;
 const BEHIND_WRITER = READERS.writeLocked | READERS.readersWaiting;
 const readerCount = (rwlock: Candidate['struct']): number => rwlock.number('readers') >>> READERS.countShift;
 
+/** As in glibc 2.36's nptl/pthread_rwlock_common.c, and for the last two 2.17's nptl/pthread_rwlock_{rd,wr}lock.c. */
 const PLACES: Place[] = [
   {
     kind: 'rwlock-read',

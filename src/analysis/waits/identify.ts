@@ -40,7 +40,7 @@ const MATCHERS: Record<string, Matcher[] | undefined> = {
   ],
 };
 
-/** How glibc's `syscall` function goes on after the instruction on x86-64: `cmp $-4095,%rax`. */
+/** How glibc's `syscall` goes on after the instruction: `cmp $-4095,%rax`, in 2.36's sysdeps/unix/sysv/linux/x86_64/syscall.S. */
 const GENERIC_SYSCALL_CHECK = '483d01f0ffff';
 const RED_ZONE = 128;
 const LIBC_FRAMES_SIZE = 384;

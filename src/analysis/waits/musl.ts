@@ -1,3 +1,5 @@
+// These mirror musl 1.2.3's src/thread: pthread_mutex_timedlock.c, pthread_rwlock_timed{rd,wr}lock.c,
+// pthread_cond_timedwait.c and pthread_barrier_wait.c.
 import { CONTENDED, decodeMutex, FUTEX_TID_MASK, FUTEX_WAITERS } from '../../abi/mutex';
 import { decodeRwlock, MUSL_WRITE_LOCKED } from '../../abi/rwlock';
 import { MAX_TID } from '../../abi/struct';

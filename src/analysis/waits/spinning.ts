@@ -5,7 +5,7 @@ import type { CallSite } from '../call-site';
 import type { Process } from '../process';
 import type { FoundWait } from './futex-waiter';
 
-/** The loop from its `pause` to its last jump is no longer than this. */
+/** The loop from its `pause` to its last jump is no longer than this, in glibc 2.36's sysdeps/x86_64/nptl/pthread_spin_lock.S. */
 const LOOP_SIZE = 10;
 
 /** A thread in the loop of `pthread_spin_lock`. Elsewhere in that function it may have just taken the lock. */
