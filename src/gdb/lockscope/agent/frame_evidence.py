@@ -70,12 +70,18 @@ def _sleeps_as_in_once(target: Target, registers: dict[str, str]) -> bool:
     return operation == _FUTEX_WAIT_PRIVATE and value % 4 == 1
 
 
+def _is_physical(stack: Stack, level: int) -> bool:
+    """An inlined frame has the pc of the one that holds it, and so has a function that called itself."""
+    frame, caller = stack[level], stack[level + 1]
+    return frame["pc"] != caller["pc"] or frame is caller
+
+
 def _once_levels(stack: Stack, sleepers: set[str]) -> list[int]:
     """glibc's function has no name without its symbols, but its waiters sleep in that same function."""
     return [
         level
         for level, (frame, caller) in enumerate(zip(stack, stack[1:]))
-        if frame["pc"] not in (caller["pc"], stack[0]["pc"])
+        if frame["pc"] != stack[0]["pc"]
         and (
             _ONCE_FUNCTION.match(frame.get("function", ""))
             or _ONCE_CALL.match(caller.get("callee", ""))
@@ -89,7 +95,14 @@ def _add_once_calls(
 ) -> None:
     waiting = {thread["stack"] for thread in threads if _sleeps_as_in_once(target, thread["registers"])}
     sleepers = {frame["functionStart"] for index in waiting for frame in stacks[index][:1] if "functionStart" in frame}
-    levels = [_once_levels(stack, sleepers) for stack in stacks]
+    # A tail call hides the name in one stack, but the place is the same as in the others.
+    places = {stack[level]["pc"] for stack in stacks for level in _once_levels(stack, sleepers)}
+    if not places:
+        return
+    levels = [
+        [level for level, frame in enumerate(stack[:-1]) if frame["pc"] in places and _is_physical(stack, level)]
+        for stack in stacks
+    ]
     for thread in threads:
         for level in levels[thread["stack"]]:
             try:
