@@ -1,3 +1,4 @@
+import calls from '../abi/calls.json';
 import type { CapturedFrame, CapturedTarget } from '../model/capture';
 import type { LockWaitKind } from '../model/snapshot';
 import { isLibcModule, isRuntime } from '../model/user-code';
@@ -15,22 +16,8 @@ const RECORDER = /^liblockscope-recorder/;
 
 export type LibcCallKind = Exclude<LockWaitKind, 'libc' | 'futex'> | 'join' | 'malloc' | 'time' | 'stdio' | 'sleep';
 
-const CALL_KINDS: [LibcCallKind, RegExp][] = [
-  ['mutex', /^(pthread_mutex_(timed|clock)?lock|mtx_(timed)?lock)/],
-  ['cond', /^(pthread_cond_(timed|clock)?wait|cnd_(timed)?wait)/],
-  ['cond-drain', /^(pthread_cond|cnd)_(destroy|signal|broadcast)/],
-  ['rwlock-read', /^pthread_rwlock_(timed|clock)?rdlock/],
-  ['rwlock-write', /^pthread_rwlock_(timed|clock)?wrlock/],
-  ['semaphore', /^(new_)?sem_(timed|clock)?wait/],
-  ['barrier', /^pthread_barrier_wait/],
-  ['once', /^(pthread|call)_once/],
-  ['spinlock', /^pthread_spin_lock/],
-  ['join', /^(pthread_(timed|clock)?join|thrd_join)/],
-  ['malloc', /^(libc_|int_)?(malloc|calloc|realloc|c?free|memalign|posix_memalign|aligned_alloc)(_|$)|^arena_get/],
-  ['time', /^((local|gm|c)time(64)?(_r)?|mktime|time(gm|local)|tzset|tz_convert|strftime(_l)?)$/],
-  ['stdio', /^(IO_|flockfile|lockfile|f?puts|f?putc|v?f?printf|fwrite|fflush|fread|f?getc|fgets|fclose)/],
-  ['sleep', /^(p?poll|(clock_)?nanosleep|u?sleep)/],
-];
+/** `info locks` in gdb reads the same table. */
+const CALL_KINDS = Object.entries(calls).map(([kind, pattern]) => [kind as LibcCallKind, new RegExp(pattern)] as const);
 
 export function callKindOf(name: string | undefined): LibcCallKind | undefined {
   const bare = name?.replace(/^_*(GI_+)?/, '');

@@ -59,7 +59,7 @@ describe('the one line of a printer', () => {
       )
     ).slice(start.length);
     assert.match(created, /value="locked by 'printed_types' \(\d+\)"/);
-    assert.match(pointer, /value="0x\w+ -> locked by 'printed_types' \(\d+\), 1 waiter"/);
+    assert.match(pointer, /value="0x\w+ <queues\+56> -> locked by 'printed_types' \(\d+\), 1 waiter"/);
     assert.match(members, /exp="lock",numchild="0",value="locked by 'printed_types' \(\d+\), 1 waiter"/);
     assert.match(fields, /exp="type",numchild="0",value="normal".*exp="raw",numchild="[1-9]/);
     assert.match(updated, /^\^done,changelist=\[\{name="lock",value="unlocked"[^{]*\]$/);

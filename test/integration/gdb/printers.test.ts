@@ -1,11 +1,14 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { lockSummary, lookupOf } from '../../../src/model/labels';
 import { dumpJson } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
 import { attachedTo, BUNDLE, connectedTo, inGdb, onCoreOf, type GdbCommand } from '../../support/in-gdb';
+import { ROOT, scratchFolder } from '../../support/paths';
 import { compile, stage, withStaged, type Staged } from '../../support/programs';
-import { stageOn, toolchain, type StagedOnTarget } from '../../support/toolchains';
+import { prepared, stageOn, toolchain, type StagedOnTarget } from '../../support/toolchains';
 
 /** What `print` shows for each expression, or its error. */
 function printed(gdb: GdbCommand, expressions: string[]): Record<string, string> {
@@ -25,7 +28,9 @@ function assertPrints(gdb: GdbCommand, expected: Record<string, string>): void {
 
 function assertPrintsAsDumped(gdb: GdbCommand, snapshot: Snapshot): Record<string, string> {
   const globals = snapshot.locks.filter(({ name, scope }) => name && !scope);
-  const lines = Object.fromEntries(globals.map((lock) => [lock.name!, lockSummary(lock, lookupOf(snapshot))]));
+  // The printers infer no holder, and call a thread what gdb calls it.
+  const lookup = lookupOf({ ...snapshot, threads: snapshot.threads.map((thread) => ({ ...thread, runs: undefined })) });
+  const lines = Object.fromEntries(globals.map((lock) => [lock.name!, lockSummary({ ...lock, holders: [] }, lookup)]));
   assert.equal(globals.length, 28);
   assertPrints(gdb, lines);
   return lines;
@@ -45,10 +50,11 @@ describe('the pretty-printers', () => {
   after(() => delete process.env.LC_ALL);
 
   for (const name of ['system', 'glibc-2.17', 'glibc-2.41', 'musl', 'armhf']) {
-    it(`say what a dump says of every primitive in every state, on ${name}`, () =>
-      onTarget(name, 'printed_states.c', async (staged, gdb) => {
+    it(`say what a dump says of every primitive in every state, on ${name}`, function () {
+      return onTarget(prepared(this, name).name, 'printed_states.c', async (staged, gdb) => {
         assertPrintsAsDumped(gdb, await dumpJson(staged.dumpArgs));
-      }));
+      });
+    });
   }
 
   it('say so in a core file that is opened after they were loaded', () =>
@@ -100,6 +106,62 @@ describe('the pretty-printers', () => {
       }));
   }
 
+  for (const [compiler, ...library] of [['g++'], ['clang++', '-stdlib=libc++']]) {
+    it(`show guards, semaphores, latches and the C++ library's own locks, with ${compiler} ${library}`, () =>
+      withStaged(
+        compile('printed_guards.cc', { compiler, flags: ['-g', '-std=c++20', ...library] }),
+        async (staged) => {
+          const [byMain, { till, prices }] = [`by "printed_guards" (${staged.pid})`, staged.addresses];
+          // libc++ waits for these on a word in a table of its own.
+          const waiter = library.length > 0 ? '' : ', 1 waiter';
+          const gdb = [...attachedTo(staged), '-ex', 'frame function main'];
+          assertPrints(gdb, {
+            held: `guard of ${till} <till> -> locked ${byMain}`,
+            reading: `read guard of ${prices} <prices> -> read-locked by 1 reader, 1 waiter`,
+            deferred: `guard that does not own ${till} <till> -> locked ${byMain}`,
+            empty: 'guard of nothing',
+            prices: 'read-locked by 1 reader, 1 waiter',
+            seats: 'value 3',
+            tickets: `value 0${waiter}`,
+            crew: `2 more to arrive${waiter}`,
+            opened: 'released',
+          });
+          const { both } = printed(gdb, ['both']);
+          for (const door of ['<doors>', '<doors+40>']) assert.ok(both.includes(`${door} -> locked ${byMain}`), both);
+        },
+      ));
+  }
+
+  it("show other libraries' locks and guards", () => {
+    const packages = execFileSync('pkg-config', ['--cflags', '--libs', 'absl_synchronization', 'Qt5Core', 'glib-2.0']);
+    const flags = ['-g', '-fPIC', ...String(packages).trim().split(/\s+/), '-lboost_thread'];
+    return withStaged(compile('printed_libraries.cc', { flags }), async (staged) => {
+      const gdb = [...attachedTo(staged), '-ex', 'frame function main'];
+      assertPrints(gdb, {
+        catalogue: 'read-locked by 2 readers',
+        widgets: 'locked, owner not recorded, 1 waiter',
+        scene: `locked 2 times by "printed_librari" (${staged.pid})`,
+        loop: 'unlocked',
+        '&index_lock': `${staged.addresses.index_lock} <index_lock> -> write-locked, owner not recorded`,
+        locker: `guard of ${staged.addresses.widgets} <widgets> -> locked, owner not recorded, 1 waiter`,
+      });
+      assert.match(Object.values(printed(gdb, ['$lockscope(catalogue)']))[0], /readers = 2, mu_ = /);
+    });
+  });
+
+  it("show Rust's locks, and keep the data inside them in sight", () => {
+    const program = join(scratchFolder(), 'printed');
+    execFileSync('rustc', ['-g', join(ROOT, 'test/programs/printed_locks.rs'), '-o', program]);
+    return withStaged(program, async (staged) => {
+      const { total, guard } = printed(
+        [...attachedTo(staged), '-ex', 'frame function printed_locks::main'],
+        ['total', 'guard'],
+      );
+      assert.match(total, /^locked, owner not recorded = \{.*4711/s);
+      assert.match(guard, /^guard of 0x\w+ -> locked, owner not recorded = \{/);
+    });
+  });
+
   describe('in a C++ program', () => {
     let staged: Staged;
     let byMain: string;
@@ -113,7 +175,7 @@ describe('the pretty-printers', () => {
       const contended = `locked ${byMain}, 1 waiter`;
       assertPrints(attachedTo(staged), {
         queues: `{{size = 0, lock = unlocked}, {size = 0, lock = ${contended}}}`,
-        through_alias: `${staged.addresses['queues[1].lock']} -> ${contended}`,
+        through_alias: `${staged.addresses['queues[1].lock']} <queues+56> -> ${contended}`,
         '*through_alias': contended,
         c11_mutex: `locked ${byMain}`,
         c11_cond: 'no waiters',
@@ -168,8 +230,11 @@ describe('the pretty-printers', () => {
         const gdb = version === 'system' ? undefined : [gdbOfVersion(version)];
         const { before, text, after } = inGdb<Record<string, string>>(attachedTo(staged, gdb), script);
         assert.deepEqual(after, before);
-        assert.match(text, /take \(lock=0x\w+ -> locked by .*, 1 waiter, by_reference=read-locked by 1 reader\)/);
-        assert.match(text, /local = 0x\w+ -> locked by .*, 1 waiter/);
+        assert.match(
+          text,
+          /take \(lock=0x\w+ <queues\+56> -> locked by .*, 1 waiter, by_reference=read-locked by 1 reader\)/,
+        );
+        assert.match(text, /local = 0x\w+ <queues\+56> -> locked by .*, 1 waiter/);
       });
     }
   });

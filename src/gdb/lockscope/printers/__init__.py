@@ -4,30 +4,40 @@ gdb asks here about every value that it prints, so this module is small, and imp
 """
 from __future__ import annotations
 
+import re
 import sys
 from typing import Any
 
 import gdb
 
+from .. import info_locks
 from ..locktypes import LOCKS, OTHERS, REFERENCES, lock_kind
 from . import futex_waiters
+from .marks import MARK, OTHER
 
-# gdb chooses a printer by type alone. An array whose first index is this number is a value that we made.
-MARK = 0x10C5
-
+_MAY_BE_OTHER = re.compile("utex|[lL]ock|Guard|semaphore|latch")
 _KINDS = {**LOCKS, **OTHERS}
 _INDIRECT = REFERENCES + (gdb.TYPE_CODE_PTR,)
 _NAMED = (gdb.TYPE_CODE_TYPEDEF, gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION)
 
 
+def _kind_of(type_: gdb.Type) -> str | None:
+    kind = lock_kind(type_, _KINDS)
+    if kind or not _MAY_BE_OTHER.search("%s %s" % (type_.name, type_.strip_typedefs().name)):
+        return kind
+    from .others import is_other
+
+    return OTHER if is_other(type_) else None
+
+
 def _printer(value: gdb.Value, with_children: bool) -> Any:
     type_ = value.type
-    kind = type_.code in _NAMED and lock_kind(type_, _KINDS)
+    kind = type_.code in _NAMED and _kind_of(type_)
     is_indirect = False
     if not kind:
         type_ = type_.strip_typedefs()
         is_indirect = type_.code in _INDIRECT
-        kind = is_indirect and lock_kind(type_.target(), _KINDS)
+        kind = is_indirect and _kind_of(type_.target())
     if kind:
         from .values import printer_of
 
@@ -65,7 +75,7 @@ class _Lookup:
 class _Expand(gdb.Function):
     """Show a lock's decoded and raw fields.
 Usage: $lockscope(LOCK)
-LOCK is a pthread, C11 or C++ lock, an attribute object, or a pointer to one."""
+LOCK is a lock, a guard, an attribute object, or a pointer to one."""
 
     def invoke(self, value: gdb.Value) -> gdb.Value:  # pyright: ignore[reportIncompatibleMethodOverride]
         printer = expanded(value)
@@ -90,4 +100,5 @@ def install() -> None:
     _put_first()
     gdb.events.new_objfile.connect(_put_first)
     _Expand("lockscope")
+    info_locks.install()
     futex_waiters.follow_stops()

@@ -28,7 +28,7 @@ def describe(kind: str, data: bytes, address: int) -> Description | None:
             return Description(attribute_summary(kind, attributes) if attributes else "invalid", attributes or {})
         return None
     lock = decode_lock(kind, data, current_platform())
-    return _lock(lock, current_threads().waiters(kind, address, data) if address else []) if lock else None
+    return describe_lock(lock, current_threads().waiters(kind, address, data) if address else []) if lock else None
 
 
 def _thread(handle: int) -> Description | None:
@@ -42,7 +42,14 @@ def _thread(handle: int) -> Description | None:
     return Description("%s thread %#x" % ("exited" if has_exited else "unknown", handle), {})
 
 
-def _lock(lock: State, waiters: list[int]) -> Description:
+def with_owner(lock: State) -> State:
+    """Gives the owner by its id, for a lock that records a `pthread_t`."""
+    struct = lock.get("ownerHandle") and thread_struct(lock["ownerHandle"])
+    known = {name: value for name, value in lock.items() if name != "ownerHandle"}
+    return {**known, "owner": struct["tid"]} if struct else known
+
+
+def describe_lock(lock: State, waiters: list[int]) -> Description:
     index = current_threads()
     if lock["kind"] == "barrier" and "count" in lock and "arrived" not in lock and waiters:
         lock = {**lock, "arrived": len(waiters)}

@@ -26,6 +26,8 @@ _RESTART_RESULTS = (-512, -513, -516)
 class Seen(NamedTuple):
     awaited: int | None
     thread_pointer: int | None = None
+    value: int = 0
+    timed: bool = False
 
 
 _from_registers: dict[int, Seen] = {}
@@ -52,7 +54,7 @@ def _seen_in_proc(call: dict[str, Any], pid: int, tid: int) -> Seen:
         return Seen(None)  # It is running, or in no system call.
 
 
-def _seen_in_frame(cpu: dict[str, Any], frame: gdb.Frame) -> Seen:
+def seen_in_frame(cpu: dict[str, Any], frame: gdb.Frame) -> Seen:
     def register(name: str | None) -> int:
         try:
             return int(frame.read_register(name)) if name else 0
@@ -66,7 +68,8 @@ def _seen_in_frame(cpu: dict[str, Any], frame: gdb.Frame) -> Seen:
            for text in call["instructions"]):
         number = register(call["number"])
         number = register(call.get("savedNumber")) if number in _RESTART_RESULTS else number
-        return Seen(_futex_word(call, number, [register(name) & mask for name in call["args"]]), pointer)
+        args = [register(name) & mask for name in call["args"]]
+        return Seen(_futex_word(call, number, args), pointer, args[2] & 0xFFFFFFFF, args[3] != 0)
     spins = "spin" in cpu and (frame.name() or "").endswith("pthread_spin_lock")
     return Seen(register(cpu["spin"]["lock"]) & mask if spins else None, pointer)
 
@@ -89,7 +92,7 @@ def _read_registers(_event: object = None) -> None:
         for thread in gdb.selected_inferior().threads():
             try:
                 thread.switch()
-                _from_registers[tid_of(thread)] = _seen_in_frame(cpu, gdb.newest_frame())
+                _from_registers[tid_of(thread)] = seen_in_frame(cpu, gdb.newest_frame())
             except (gdb.error, UnicodeError):
                 pass  # It is running, or has just ended.
 

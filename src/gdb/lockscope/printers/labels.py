@@ -1,4 +1,4 @@
-"""The one-line summaries. For locks they are those of src/report/words, and a test holds the two together."""
+"""The one-line summaries. For locks they are those of src/model/labels, and a test holds the two together."""
 from __future__ import annotations
 
 import re
@@ -26,10 +26,10 @@ def lock_summary(lock: State, waiters: int, owner_label: Callable[[int], str]) -
     count = max(waiters, lock.get("waiterCount", 0))
     if count and lock["kind"] == "cond" and lock["state"] in ("waiting", "idle"):
         return counted(count, "waiter")
-    return _state_summary(lock, owner_label) + (", " + counted(count, "waiter") if count else "")
+    return state_summary(lock, owner_label) + (", " + counted(count, "waiter") if count else "")
 
 
-def _state_summary(lock: State, owner_label: Callable[[int], str]) -> str:
+def state_summary(lock: State, owner_label: Callable[[int], str]) -> str:
     kind, state = lock["kind"], lock["state"]
     if state in (None, "unknown"):
         return "state unknown"
@@ -41,6 +41,8 @@ def _state_summary(lock: State, owner_label: Callable[[int], str]) -> str:
         return "read-locked by " + counted(lock["readers"], "reader")
     if kind == "semaphore" and "value" in lock:
         return "value %d" % lock["value"]
+    if kind == "latch" and state == "waiting":
+        return "%d more to arrive" % lock["value"]
     if kind == "barrier" and "arrived" in lock:
         return "%d of %d arrived" % (lock["arrived"], lock["count"])
     special = {("cond", "idle"): "no waiters", ("cond", "waiting"): "waited on", ("once", "new"): "not run yet"}

@@ -13,7 +13,7 @@ from ..symbols import text_from
 from ..target import current_target
 from ..agent.threads import add_inner_ids
 from .futex_waiters import seen_by_tid
-from .labels import thread_label
+from .labels import thread_label, visible
 
 # The size of the record that the first waiter of a barrier keeps.
 _MUSL_BARRIER_RECORD = 16
@@ -58,25 +58,32 @@ class ThreadIndex:
         thread = self._threads.get(tid)
         return thread_label(tid, thread and text_from(lambda: thread.name))
 
+    def numbered_label(self, tid: int) -> str:
+        """With the number that gdb's `thread` command takes."""
+        thread = self._threads[tid]
+        number = "%d.%d" % (thread.inferior.num, thread.num) if len(gdb.inferiors()) > 1 else str(thread.num)
+        name = text_from(lambda: thread.name)
+        return "thread %s%s (LWP %d)" % (number, ' "%s"' % visible(name) if name else "", tid)
+
     def owner_label(self, recorded: int) -> str:
         tid = self.tid_recorded_as(recorded)
         return "unknown thread %d" % recorded if tid is None else self.label(tid)
 
-    def _sleeping_in(self, start: int, size: int) -> list[int]:
+    def sleeping_in(self, start: int, size: int) -> list[int]:
         first, last = (bisect_left(self._sleepers, (address,)) for address in (start, start + size))
         return [tid for _, tid in self._sleepers[first:last]]
 
     def waiters(self, kind: str, address: int, data: bytes) -> list[int]:
-        tids = self._sleeping_in(address, len(data))
+        tids = self.sleeping_in(address, len(data))
         platform = current_platform()
         # On musl's private condvars and barriers, threads sleep in records on their stacks.
         for lock in platform.structs(kind, data) if platform.libc == "musl" else ():
             if kind == "barrier":
-                tids += self._sleeping_in(lock["instance"], _MUSL_BARRIER_RECORD)
+                tids += self.sleeping_in(lock["instance"], _MUSL_BARRIER_RECORD)
             node = lock["head"] if kind == "cond" and not lock["shared"] else 0
             for _ in self._threads if node else ():
                 word = platform.word_size
-                tids += self._sleeping_in(node, 2 * word + 8)
+                tids += self.sleeping_in(node, 2 * word + 8)
                 node = int.from_bytes(read_bytes(node + word, word), platform.byte_order)
                 if not node:
                     break
