@@ -35,7 +35,7 @@ function isWanted(holds: Hold[]): boolean {
 }
 
 export class HoldRows {
-  private readonly ids = new Map<Lock, Map<number, string>>();
+  private readonly ids = new Map<string, string>();
 
   constructor(
     private readonly lookup: labels.Lookup,
@@ -44,12 +44,11 @@ export class HoldRows {
 
   /** The row that shows this thread holding this lock. */
   idOf(lock: Lock | undefined, tid: number): string | undefined {
-    return lock && this.ids.get(lock)?.get(tid);
+    return lock && this.ids.get(`${tid} ${lock.address}`);
   }
 
   /** A row for each lock, those that are waited for first. `among` is how many threads share the card. */
   rows(holds: Hold[], among: number): Row[] {
-    // A lock in shared memory is listed by each process that has it.
     const byLock = [...groupBy(holds, ({ lock }) => lock.address).values()];
     const rows = byLock
       .sort((a, b) => Number(isWanted(b)) - Number(isWanted(a)))
@@ -60,10 +59,7 @@ export class HoldRows {
   private row(holds: [Hold, ...Hold[]], among: number): Row {
     const [{ lock, holder, thread, frame }] = holds;
     const id = `hold-${thread.tid}-${lock.address}-${thread.frames.length - (frame ?? -1)}`;
-    for (const hold of holds) {
-      const ids = this.ids.get(hold.lock) ?? new Map<number, string>();
-      this.ids.set(hold.lock, ids.set(hold.thread.tid, id));
-    }
+    for (const hold of holds) this.ids.set(`${hold.thread.tid} ${lock.address}`, id);
 
     const threads = [...new Set(holds.map((hold) => hold.thread))];
     const who = whoLabel(threads, among, this.lookup);
