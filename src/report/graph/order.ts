@@ -32,19 +32,26 @@ export function buildOrderGraph({ recording, inversions = [] }: RecordedFacts, s
   };
 
   const pairs = new Set<string>();
-  let [drawnSteps, drawnInversions] = [0, 0];
+  // Inversions may share a step.
+  const stepLinks = new Map<string, GraphEdge[]>();
+  const linksOf = (step: OrderStep): GraphEdge[] => {
+    const key = JSON.stringify([pairOf(step), step.tid, step.heldAt, step.wantedAt]);
+    const known = stepLinks.get(key);
+    if (known) return known;
+    const [held, node] = [lockNode(step.held, step.heldAt, 'cycle'), stepNode(step, `s${stepLinks.size}`)];
+    nodes.set(node.id, node);
+    const links = [
+      link(held, node.id, 'held by'),
+      link(node.id, lockNode(step.wanted, step.wantedAt, 'cycle'), 'then takes'),
+    ];
+    stepLinks.set(key, links);
+    pairs.add(pairOf(step));
+    return links;
+  };
+  let drawnInversions = 0;
   for (const { steps } of inversions) {
-    if (drawnSteps + steps.length > MAX_INVERTED_STEPS) continue;
-    const links = steps.flatMap((step) => {
-      const [held, node] = [lockNode(step.held, step.heldAt, 'cycle'), stepNode(step, `s${drawnSteps++}`)];
-      nodes.set(node.id, node);
-      pairs.add(pairOf(step));
-      return [
-        link(held, node.id, 'held by'),
-        link(node.id, lockNode(step.wanted, step.wantedAt, 'cycle'), 'then takes'),
-      ];
-    });
-    markCycle(links);
+    if (stepLinks.size + steps.length > MAX_INVERTED_STEPS) continue;
+    markCycle(steps.flatMap(linksOf));
     drawnInversions++;
   }
   const others = scope === 'related' && drawnInversions > 0 ? [] : (recording?.orders ?? []);

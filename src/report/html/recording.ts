@@ -6,6 +6,7 @@ import { buildOrderGraph } from '../graph/order';
 import { element, escapeMarkup } from '../markup';
 import { figure, paragraph } from './parts';
 
+/** The headline has the recording's summary. */
 export function recordingSections(facts: RecordedFacts): string {
   const { recording, inversions = [], contention = [] } = facts;
   if (!recording) return '';
@@ -18,7 +19,6 @@ export function recordingSections(facts: RecordedFacts): string {
     : `<details><summary>Show the order in which locks were taken</summary>${picture}</details>`;
   const parts = [
     '<h2>Lock order</h2>',
-    paragraph(undefined, labels.recordingSummary(facts) ?? ''),
     ...gaps,
     ...inversions.map(inversionBlock),
     element('div', { class: 'order' }, order),

@@ -38,6 +38,8 @@ th { color: var(--faint); font-weight: normal; }
 .number { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
 code { font: 12.5px var(--code-font); font-variant-ligatures: none; }
 .bar { display: block; width: 100%; min-width: 120px; height: 12px; fill: var(--warning); }
+.steps { table-layout: fixed; }
+.steps th:is(:nth-child(3), :nth-child(5)) { width: 25%; }
 .share { width: 22%; }
 .inversion { margin: 12px 0; padding: 2px 0 2px 14px; border-left: 3px solid var(--warning); }
 .points { margin: 6px 0; padding-left: 20px; }

@@ -172,6 +172,14 @@ describe('the wait-for graph', () => {
 });
 
 describe('the lock-order graph', () => {
+  it('draws a step that two inversions share once', () => {
+    const run = recordedRun();
+    const [first] = run.inversions!;
+    const inversions = [first, { ...first, steps: [first.steps[0], { ...first.steps[1], tid: 4103 }] }];
+    const { nodes, edges } = buildOrderGraph({ ...run, inversions }, 'related');
+    assert.deepEqual([nodes.length, edges.length], [5, 6]);
+  });
+
   it('draws an inversion as a ring with both lines of each step, and the harmless orders when asked', () => {
     const [related, all] = (['related', 'all'] as const).map((scope) => buildOrderGraph(recordedRun(), scope));
     assert.deepEqual(sentences(related), [
