@@ -1,9 +1,6 @@
-/* The benchmark's target: `crowd THREADS [step]`. The workers wait, at several depths, for a condvar, a semaphore,
-   an rwlock, or a mutex that one of two transfers holds. Each byte of input is a command:
-     g  print the longest time that the main thread has not run since the last `g`
-     d  let the two transfers deadlock */
+/* `crowd THREADS [step]`: the workers wait, at several depths, for a condvar, a semaphore, an rwlock, or a mutex that
+   one of two transfers holds. A byte of input lets the two transfers deadlock. */
 #include "stage.h"
-#include <poll.h>
 
 struct account {
   long balance;
@@ -39,29 +36,6 @@ static void fidget(void *unused) {
   for (int word = 0;; word++) syscall(SYS_futex, &word, 128, word, &(struct timespec){0, 100000000}, NULL, 0);
 }
 
-static double milliseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
-}
-
-/* gdb stops the main thread first and lets it go last, so its longest gap is all the time that anything is stopped. */
-static void obey(void) {
-  struct pollfd input = {0, POLLIN, 0};
-  for (double last = milliseconds(), longest = 0;;) {
-    char command = 0;
-    if (poll(&input, 1, 2) > 0 && read(0, &command, 1) != 1) return;
-    double now = milliseconds();
-    if (now - last > longest) longest = now - last;
-    last = now;
-    if (command == 'd') sem_post(&go), sem_post(&go);
-    if (command == 'g') {
-      SAY("%.1f\n", longest);
-      longest = 0;
-    }
-  }
-}
-
 static void take_steps(void) {
   for (volatile long steps = 0;;) {
     steps++; /* The first step starts here. */
@@ -79,5 +53,5 @@ int main(int argc, char **argv) {
   for (long number = 4; number < atol(argv[1]); number++) start_named("worker", work, (void *)number);
   report_ready();
   if (argc > 2) take_steps();
-  obey();
+  while (getchar() != EOF) sem_post(&go), sem_post(&go);
 }

@@ -1,4 +1,4 @@
-// Measures Lockscope beside plain gdb, and prints the tables of docs/performance.md.
+// Measures Lockscope beside gdb and eu-stack, and prints the tables of docs/performance.md.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus, loadavg, release } from 'node:os';
@@ -6,61 +6,63 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/model/errors';
 import { ROOT } from '../test/support/paths';
-import { compareCommands } from './commands';
-import { markdownOf, type Results } from './tables';
-import { startCrowd, startPython, type Target } from './targets';
+import { compareCommands, type Comparison } from './commands';
+import { pauseTable, timeTable, viewsTable, watcherTable } from './tables';
+import { startCrowd, startNode, startPython, startRing, startServer, type Target } from './targets';
 import { measureViews } from './views';
-import { measureWatcher } from './watcher';
+import { measureWatcher, type WatcherCost } from './watcher';
 
-const results: Results = { commands: new Map(), watcher: new Map() };
+interface Program {
+  title: string;
+  start(): Promise<Target>;
+  verdict: RegExp;
+  rounds: number;
+}
+
+const [PAIR, NONE] = [/^Deadlock: 2 threads/, /^No deadlock/];
+
+async function deadlockedCrowd(threads: number): Promise<Target> {
+  const crowd = await startCrowd(threads);
+  crowd.deadlock();
+  return crowd;
+}
+
+const PROGRAMS: Record<string, Program> = {
+  server: { title: 'C++ server, 33 threads', start: startServer, verdict: PAIR, rounds: 9 },
+  'ring-10': { title: 'ring of 10', start: () => startRing(10), verdict: /^Deadlock: 10 /, rounds: 15 },
+  'ring-1000': { title: 'ring of 1,000', start: () => startRing(1000), verdict: /^Deadlock: 1,?000 /, rounds: 7 },
+  'crowd-1000': { title: 'crowd of 1,000', start: () => deadlockedCrowd(1000), verdict: PAIR, rounds: 5 },
+  'crowd-10000': { title: 'crowd of 10,000', start: () => deadlockedCrowd(10_000), verdict: PAIR, rounds: 1 },
+  node: { title: 'Node', start: () => startNode(0), verdict: NONE, rounds: 5 },
+  'node-heap': { title: 'Node, 1 GB of heap', start: () => startNode(1024), verdict: NONE, rounds: 3 },
+  python: { title: 'debug CPython, 32 threads', start: startPython, verdict: NONE, rounds: 5 },
+};
+const PARTS = ['commands', 'watcher', 'views', 'recorder'];
+
+/** Seconds of watching, by the number of threads. They must hold several looks, which are far apart at 10,000. */
+const WATCHED = new Map([
+  [100, 8],
+  [1000, 12],
+  [10_000, 30],
+]);
 
 async function on<T>(starting: Promise<Target>, measure: (target: Target) => Promise<T>): Promise<T> {
   const target = await starting;
   return measure(target).finally(target.stop);
 }
 
-async function commandsOnCrowd(threads: number, rounds: number): Promise<void> {
-  const comparison = await on(startCrowd(threads), (target) => {
-    target.deadlock();
-    return compareCommands(target, rounds, /Deadlock: 2 threads/);
-  });
-  results.commands.set(String(threads), comparison);
-}
-
-async function commandsOnPython(rounds: number): Promise<void> {
-  results.commands.set('python', await on(startPython(), (target) => compareCommands(target, rounds, /No deadlock/)));
-}
-
-async function watcher(): Promise<void> {
-  // The window must hold several looks, and they are far apart at 10,000 threads.
-  for (const [threads, seconds] of [
-    [100, 8],
-    [1000, 15],
-    [10_000, 50],
-  ]) {
-    results.watcher.set(threads, await on(startCrowd(threads), (target) => measureWatcher(target, seconds)));
-  }
-}
-
-const CASES = new Map<string, (rounds?: number) => Promise<unknown>>([
-  ['10', (rounds = 11) => commandsOnCrowd(10, rounds)],
-  ['100', (rounds = 7) => commandsOnCrowd(100, rounds)],
-  ['1000', (rounds = 7) => commandsOnCrowd(1000, rounds)],
-  ['10000', (rounds = 1) => commandsOnCrowd(10_000, rounds)],
-  ['python', (rounds = 5) => commandsOnPython(rounds)],
-  ['watcher', watcher],
-  ['views', async (rounds = 15) => (results.views = await measureViews(rounds))],
-]);
-
 function machine(): string {
   const gdb = execFileSync('gdb', ['--version'], { encoding: 'utf8' }).match(/[\d.]+$/m);
-  const load = loadavg()[0].toFixed(1);
-  return `${cpus().length} cores of ${cpus()[0].model}, Linux ${release().split('-')[0]}, gdb ${gdb}, Node ${process.versions.node}; load ${load} at the start.`;
+  const elfutils = execFileSync('eu-stack', ['--version'], { encoding: 'utf8' }).match(/[\d.]+$/m);
+  return (
+    `${cpus().length} cores of ${cpus()[0].model}, Linux ${release().split('-')[0]}, gdb ${gdb}, elfutils ${elfutils}, ` +
+    `Node ${process.versions.node}; load ${loadavg()[0].toFixed(1)} at the start.\n`
+  );
 }
 
-function writeIntoPage(figures: string): void {
+function writeIntoPage(name: string, figures: string): void {
   const page = join(ROOT, 'docs/performance.md');
-  const between = /(?<=<!-- results -->\n).*(?=<!-- end of results -->)/s;
+  const between = new RegExp(`(?<=<!-- ${name} -->\\n).*?(?=<!-- end -->)`, 's');
   writeFileSync(
     page,
     readFileSync(page, 'utf8').replace(between, () => `\n${figures}\n`),
@@ -70,23 +72,48 @@ function writeIntoPage(figures: string): void {
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { rounds: { type: 'string' }, write: { type: 'boolean' } },
+    options: { rounds: { type: 'string' }, write: { type: 'boolean' }, 'libc-symbols': { type: 'boolean' } },
   });
   const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
-  if (positionals.some((name) => !CASES.has(name)) || (rounds !== undefined && !(rounds >= 1))) {
-    throw new Error(`Usage: npm run bench -- [--rounds N] [--write] [${[...CASES.keys()].join('|')}]...`);
+  const known = [...PARTS, ...Object.keys(PROGRAMS)];
+  if (positionals.some((name) => !known.includes(name)) || (rounds !== undefined && !(rounds >= 1))) {
+    throw new Error(`Usage: npm run bench -- [--rounds N] [--libc-symbols] [--write] [${known.join('|')}]...`);
   }
-  const heading = machine();
-  try {
-    for (const [name, measure] of CASES) {
-      if (positionals.length > 0 && !positionals.includes(name)) continue;
-      console.error(`Measuring: ${name}`);
-      await measure(rounds);
+  const withLibcSymbols = values['libc-symbols'] ?? false;
+  if (values.write && (withLibcSymbols || positionals.some((name) => !PARTS.includes(name)))) {
+    throw new Error(`--write replaces whole tables, measured without libc's symbols. Name only: ${PARTS.join(' ')}`);
+  }
+  const isAsked = (...names: string[]): boolean => {
+    const asked = positionals.length === 0 || names.some((name) => positionals.includes(name));
+    if (asked) console.error(`Measuring: ${names[0]}`);
+    return asked;
+  };
+  const report = (name: string, figures: string): void => {
+    console.log(`<!-- ${name} -->\n\n${figures}`);
+    if (values.write) writeIntoPage(name, figures);
+  };
+  report('machine', machine());
+
+  const compared = new Map<string, Comparison>();
+  for (const [name, { title, start, ...program }] of Object.entries(PROGRAMS)) {
+    const trial = { verdict: program.verdict, rounds: rounds ?? program.rounds, withLibcSymbols };
+    if (isAsked(name, 'commands')) compared.set(title, await on(start(), (target) => compareCommands(target, trial)));
+  }
+  if (compared.size > 0) {
+    report('pause', pauseTable(compared));
+    report('time', timeTable(compared));
+  }
+  if (isAsked('watcher')) {
+    const costs = new Map<number, WatcherCost>();
+    for (const [threads, seconds] of WATCHED) {
+      costs.set(threads, await on(startCrowd(threads), (target) => measureWatcher(target, seconds)));
     }
-  } finally {
-    console.log(`${heading}\n\n${markdownOf(results)}`);
+    report('watcher', watcherTable(costs));
   }
-  if (values.write) writeIntoPage(`${heading}\n\n${markdownOf(results)}`);
+  if (isAsked('views')) report('views', viewsTable(await measureViews(rounds ?? 15)));
+  // It prints the table of docs/recording.md.
+  if (isAsked('recorder'))
+    execFileSync(process.execPath, ['--import', 'tsx', join(__dirname, 'recorder.ts')], { stdio: 'inherit' });
 }
 
 main().catch((error: unknown) => {

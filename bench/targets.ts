@@ -1,6 +1,9 @@
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { compile, stage } from '../test/support/programs';
+import { createInterface } from 'node:readline';
+import type { Duplex } from 'node:stream';
+import { compile, stopperOf } from '../test/support/programs';
 import { debianTree } from '../test/support/unpack';
 
 export const CROWD_SOURCE = join(__dirname, 'crowd.c');
@@ -10,27 +13,51 @@ export interface Target {
   pid: number;
   /** The longest time that it has been kept from running since this was last asked, in milliseconds. */
   longestStop(): Promise<number>;
+  /** Lets a crowd deadlock. */
   deadlock(): void;
   stop(): void;
 }
 
-async function start(command: string[], env?: NodeJS.ProcessEnv): Promise<Target> {
-  const { pid, child, stop } = await stage(command, env);
-  const [input, output] = [child.stdin!, child.stdout!.resume()];
-  return {
-    pid,
-    stop,
+/** Resolves once the program has printed `ready`. */
+async function start([file, ...args]: string[], env: NodeJS.ProcessEnv = {}): Promise<Target> {
+  const ticker = compile(join(__dirname, 'ticker.c'), { flags: ['-O2', '-shared', '-fPIC'] });
+  const child = spawn(file, args, {
+    env: { ...process.env, ...env, LD_PRELOAD: ticker },
+    stdio: ['pipe', 'pipe', 'inherit', 'pipe'],
+    detached: true,
+  });
+  const [input, output, , line] = child.stdio as unknown as Duplex[];
+  const target: Target = {
+    pid: child.pid!,
+    stop: stopperOf(child),
     deadlock: () => input.write('d'),
     async longestStop() {
-      input.write('g');
-      const [answer] = await once(output, 'data', { signal: AbortSignal.timeout(60_000) });
+      line.write('g');
+      const [answer] = await once(line, 'data', { signal: AbortSignal.timeout(60_000) });
       return Number(String(answer));
     },
   };
+  line.on('error', () => undefined);
+  for await (const text of createInterface({ input: output })) if (text.startsWith('ready')) return target;
+  throw new Error(`${file} ended before it was ready`);
 }
 
 export function startCrowd(threads: number): Promise<Target> {
   return start([compile(CROWD_SOURCE), String(threads)]);
+}
+
+export function startRing(threads: number): Promise<Target> {
+  return start([compile(join(__dirname, 'ring.c')), String(threads)]);
+}
+
+export function startServer(): Promise<Target> {
+  return start([compile(join(__dirname, 'server.cc'), { flags: ['-O2', '-g'] })]);
+}
+
+/** The Node that runs the benchmark, with so many megabytes of heap filled. */
+export function startNode(megabytes: number): Promise<Target> {
+  const script = `globalThis.heap = Buffer.alloc(${megabytes} << 20, 1); console.log('ready'); process.stdin.resume()`;
+  return start([process.execPath, '-e', script]);
 }
 
 export function startPython(): Promise<Target> {

@@ -3,9 +3,15 @@
 set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
-needs=(gcc /usr/include/pthread.h=libc6-dev gdb /usr/share/keyrings/debian-archive-keyring.gpg=debian-archive-keyring xz=xz-utils)
-# The views are measured in a real VS Code.
-if [[ " $* " == *" views "* || ! " $* " =~ \ (10+|python|watcher)\  ]]; then needs+=(g++ chromium rg=ripgrep make python3); fi
+# With no part named, all are measured.
+is_asked() { [[ " ${parts[*]} " == *" $1 "* || ${#parts[@]} == 0 ]]; }
+parts=()
+for word; do [[ $word == [a-z]* ]] && parts+=("$word"); done
+
+needs=(gcc g++ /usr/include/pthread.h=libc6-dev gdb eu-stack=elfutils xz=xz-utils)
+needs+=(/usr/share/keyrings/debian-archive-keyring.gpg=debian-archive-keyring)
+is_asked views && needs+=(chromium rg=ripgrep make python3)
+is_asked recorder && needs+=(sqlite3 zstd memcached valgrind)
 need "${needs[@]}"
 need_build
 exec node --import tsx bench/main.ts "$@"
