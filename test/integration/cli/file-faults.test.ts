@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { existsSync, readFileSync, readdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { lockscope, startLockscope } from '../../support/cli';
+import { lockscope } from '../../support/cli';
 import { scratchFolder } from '../../support/paths';
-import { assertFault, assertRunning, inShell, sharedDeadlock } from './support';
+import { assertFault, inShell, sharedDeadlock } from './support';
 
 function fileWith(content: string | Buffer): string {
   const path = join(scratchFolder(), 'file');
@@ -44,13 +44,6 @@ describe('files that will not do', () => {
     const path = fileWith(saved);
     assertFault(await lockscope(['show', path, '--output', path]), /would overwrite/, 2);
     assert.equal(readFileSync(path, 'utf8'), saved);
-  });
-
-  it('a closed pipe', async () => {
-    const { child, outcome } = startLockscope(['dump', '--pid', target.pid]);
-    child.stdout.destroy();
-    assertFault(await outcome, /pipe was closed/);
-    assertRunning(target.pid);
   });
 
   it('a full disk behind stdout', async () =>

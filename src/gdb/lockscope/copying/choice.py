@@ -69,7 +69,7 @@ def _resident_bytes(folder: str) -> tuple[int, int]:
 
 def expected_bytes(tid: int) -> int:
     resident, stacks = _resident_bytes("/proc/%d" % tid)
-    return (1 << 20) + (resident if resident <= _MOST_BYTES + stacks else _MOST_OF_LARGE + stacks)
+    return (2 << 20) + (resident if resident <= _MOST_BYTES + stacks else _MOST_OF_LARGE + stacks)
 
 
 def _mappings(folder: str) -> tuple[list[Mapping], Spans]:
@@ -130,21 +130,16 @@ class _Chooser:
         for start, end, is_writable, is_shared, has_file, name in sorted(self._mappings, key=lambda m: m.end - m.start):
             if end - start > largest or (has_file and is_shared and not is_writable):
                 continue
-            is_data = has_file and is_writable and not is_shared and end - start <= _LARGEST_DATA
-            if is_data or name == b"[vdso]":
-                runs = [(start, end)]
+            if name == b"[vdso]" or (has_file and is_writable and not is_shared and end - start <= _LARGEST_DATA):
+                self.runs.append((start, end))
             elif has_file and not is_writable:
                 # The loader changes some pages and then makes them read-only. gdb needs those.
                 self.runs += self._pages(start, end, _CHANGED) if end - start <= _LARGEST_STACK else []
-                continue
             elif budget >= 0:
                 runs = self._pages(start, end, _IN_USE)
-            else:
-                continue
-            budget -= sum(last - first for first, last in runs)
-            if budget >= 0:
-                self.runs += runs
-                self.whole += [] if has_file else [(start, end)]
+                budget -= sum(last - first for first, last in runs)
+                self.runs += runs if budget >= 0 else []
+                self.whole += [(start, end)] if budget >= 0 and not has_file else []
 
 
 def _pointed_to(live: int, threads: list[PausedThread], stacks: Spans) -> set[int]:
@@ -168,10 +163,13 @@ def choose_memory(folder: str, live: int, threads: list[PausedThread], auxv: byt
     """`wanted` are addresses that must not be left out, the most important first."""
     mappings, guards = _mappings(folder)
     resident, usual_stacks = _resident_bytes(folder)
-    budget = _MOST_BYTES + usual_stacks if resident <= _MOST_BYTES + usual_stacks else _MOST_OF_LARGE
     with open(folder + "/pagemap", "rb", buffering=0) as pagemap:
         chooser = _Chooser(mappings, pagemap.fileno())
-        chooser.add_mappings(budget + _LARGEST_DATA, _LARGEST_SCANNED + _LARGEST_STACK * len(threads))
+        if resident <= _MOST_BYTES + usual_stacks:
+            # Pages of zeros that were only read count here, and not as resident.
+            chooser.add_mappings(2 * _MOST_BYTES + usual_stacks, _LARGEST_SCANNED + _LARGEST_STACK * len(threads))
+        else:
+            chooser.add_mappings(_MOST_OF_LARGE, _LARGEST_STACK)
     readable = Spans((mapping.start, mapping.end) for mapping in mappings)
     files = [mapping for mapping in mappings if mapping.has_file]
     unchanging = Spans((each.start, each.end) for each in files if not each.is_writable)
