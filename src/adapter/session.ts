@@ -136,7 +136,9 @@ export class LockscopeSession extends StoppingSession {
       await this.end();
       throw error instanceof LockscopeError ? new LockscopeError(inLaunchTerms(error), { code: error.code }) : error;
     }
-    for (const warning of this.warnings) this.sendEvent(new OutputEvent(`${warning.message}\n`, 'console'));
+    // Behind a terminal nobody sees the Debug Console.
+    const category = this.terminal?.isInteractive ? 'important' : 'console';
+    for (const { message } of this.warnings) this.sendEvent(new OutputEvent(`${message}\n`, category));
     this.terminal?.listen((text) => this.sendEvent(new OutputEvent(text, 'stdout')));
     void this.gdb.ended.then((reason) => this.ending ?? this.giveUp(inLaunchTerms(reason)));
     this.sendInitializedEvent();

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { analyse } from '../analysis/analyse';
 import type { Address } from '../model/address';
 import type { MemoryRange } from '../model/capture';
@@ -259,7 +260,7 @@ export class Debuggee {
       local: pid === this.localPid,
       signal,
 
-      gdb: this.host.gdbPath?.(),
+      dist: dirname(this.host.agentFile), gdb: this.host.gdbPath?.(),
     });
   }
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { sourcePath } from '../integration/adapter/client';
 import { compile } from '../support/programs';
@@ -119,10 +119,11 @@ describe('F5 without a launch.json', () => {
     const program = write('prebuilt', '');
     rmSync(program);
     copyFileSync(compile('deadlock.c'), program);
-    await pressF5In(write('part.c', 'int part;\n'));
+    utimesSync(program, 1, 1);
+    await pressF5In(write('stage.h', 'int part;\n'));
     await screen.pick('Another program');
     await screen.answer('Pick the program to debug, built', program);
-    await screen.notifications.filter({ hasText: 'part.c has changed since prebuilt was built' }).waitFor();
+    await screen.notifications.filter({ hasText: 'stage.h has changed since prebuilt was built' }).waitFor();
     await screen.notifications.filter({ hasText: /deadlock/i }).waitFor();
   });
 

@@ -10,7 +10,7 @@ import { inNotification } from '../literal';
 import { log } from '../log';
 import { readBuildSettings } from './build-settings';
 import { compilerMessages, type CompilerMessage } from './compiler-output';
-import { cmakeFolderOf } from './executables';
+import { cmakeFolderOf, mayBeBuiltFrom } from './executables';
 
 /** A program that F5 has chosen, with the one file that it is built from, if it is. */
 export interface Choice {
@@ -24,7 +24,6 @@ interface Build {
   cwd: string;
 }
 
-const SHOW_PROBLEMS = 'Show Problems';
 const SHOW_OUTPUT = 'Show the Output';
 const CHOOSE = 'Choose a Program';
 const MOST_OUTPUT = 64 << 20;
@@ -79,7 +78,7 @@ export class Builder implements vscode.Disposable {
     }
     const first = messages.find(({ severity }) => severity === 'error');
     if (first) void vscode.commands.executeCommand('workbench.panel.markers.view.focus');
-    void offerWayOn(whyNotBuilt(build, first, output, error), first ? [SHOW_PROBLEMS] : []);
+    void offerWayOn(whyNotBuilt(build, first, output, error));
     return false;
   }
 }
@@ -119,10 +118,9 @@ function whyNotBuilt(
 }
 
 /** Not awaited, as VS Code would count the session as starting for as long as the message stands. */
-async function offerWayOn(reason: string, buttons: string[]): Promise<void> {
-  const choice = await vscode.window.showErrorMessage(inNotification(reason), ...buttons, SHOW_OUTPUT, CHOOSE);
-  if (choice === SHOW_PROBLEMS) await vscode.commands.executeCommand('workbench.panel.markers.view.focus');
-  else if (choice === SHOW_OUTPUT) log.show();
+async function offerWayOn(reason: string): Promise<void> {
+  const choice = await vscode.window.showErrorMessage(inNotification(reason), SHOW_OUTPUT, CHOOSE);
+  if (choice === SHOW_OUTPUT) log.show();
   else if (choice === CHOOSE) await vscode.commands.executeCommand('lockscope.chooseProgram');
 }
 
@@ -136,6 +134,7 @@ async function warnIfOutdated(program: string): Promise<void> {
   const built = await modified(vscode.Uri.file(program));
   for (const { uri, languageId, fileName } of vscode.workspace.textDocuments) {
     if (!/^(c|cpp)$/.test(languageId) || !((await modified(uri)) > built)) continue;
+    if (!(await mayBeBuiltFrom(program, fileName))) continue;
     const message = `${basename(fileName)} has changed since ${basename(program)} was built. Build it, and restart.`;
     return void vscode.window.showWarningMessage(inNotification(message));
   }

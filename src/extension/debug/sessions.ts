@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import { AGENT_FILE } from '../../sources/protocol';
 import { Debuggee } from '../../session/debuggee';
 import { withAgentSocket } from '../../sources/dap/agent-socket';
-import { OWN_TYPE } from '../../sources/dap/link';
+import { KNOWN_TYPES } from '../../sources/dap/dialects';
 import type { SessionState } from '../../session/state';
 import type { Snapshot } from '../../model/snapshot';
 import { log } from '../log';
@@ -11,8 +11,6 @@ import { readSettings } from '../settings';
 import { callStack, focusedFrameIdIn } from './call-stack';
 
 export type { SessionState };
-
-const KNOWN_TYPES = [OWN_TYPE, 'cppdbg', 'gdb', 'gdbtarget', 'cortex-debug', 'lldb-dap', 'lldb'];
 
 /** One debug session as Lockscope sees it. Whatever fails rejects with a LockscopeError. */
 export type TrackedSession = Omit<Debuggee, 'captureIfWanted' | 'dispose'> & {

@@ -1,7 +1,7 @@
 // How each adapter that runs gdb takes a raw command without a word in the Debug Console.
 import type { MemoryRange } from '../../model/capture';
 import type { GdbAccess } from './bridge';
-import { evaluate, type DapRequest, type FrameSupply } from './link';
+import { evaluate, OWN_TYPE, type DapRequest, type FrameSupply } from './link';
 
 interface Dialect {
   language: GdbAccess['language'];
@@ -55,6 +55,12 @@ const DIALECTS: Dialect[] = [
     run: async (request, command) => JSON.stringify(await request('execute-command', { command })),
   },
 ];
+
+/** The debug types that run no gdb, and are read through plain requests. */
+const PLAIN_TYPES = ['lldb-dap', 'lldb'];
+
+/** The debug types that are followed without a setting. */
+export const KNOWN_TYPES = [OWN_TYPE, ...DIALECTS.flatMap(({ types }) => types), ...PLAIN_TYPES];
 
 export interface Gdb extends GdbAccess, Pick<Dialect, 'dataIdOf' | 'fragileVariables'> {
   kernelIds: boolean;
