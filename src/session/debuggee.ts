@@ -260,7 +260,8 @@ export class Debuggee {
       local: pid === this.localPid,
       signal,
 
-      dist: dirname(this.host.agentFile), gdb: this.host.gdbPath?.(),
+      dist: dirname(this.host.agentFile),
+      gdb: this.host.gdbPath?.(),
     });
   }
 
