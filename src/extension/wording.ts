@@ -8,6 +8,7 @@ import * as labels from '../model/labels';
 import type { Lookup, SourcePlace } from '../model/labels';
 
 const LONGEST_LABEL = 28;
+const LONGEST_WITH_CLASS = 12;
 
 export function present<T>(parts: (T | '' | false | null | undefined)[]): T[] {
   return parts.filter((part): part is T => Boolean(part));
@@ -19,11 +20,16 @@ export function clipped(label: string): string {
   return characters.length <= LONGEST_LABEL ? label : `…${characters.slice(1 - LONGEST_LABEL).join('')}`;
 }
 
-/** One thread by its name, without a class since its id is there, and several by their number. */
+/** A thread's or a function's label as a row has room for: `moveTo (27250)` for `Warehouse::moveTo (27250)`. */
+export function shortened(label: string): string {
+  return clipped(label.replace(/^(?:\w+::)+(~?\w+)/, (all, name) => (all.length > LONGEST_WITH_CLASS ? name : all)));
+}
+
+/** One thread by its name, and several by their number. */
 export function whoIs(tids: readonly number[], lookup: Lookup): string {
   const [first, ...others] = new Set(tids);
   if (first === undefined || others.length > 0) return labels.counted(others.length + 1, 'thread');
-  return clipped(labels.shortTidLabel(first, lookup).replace(/^(\w+::)+/, ''));
+  return shortened(labels.shortTidLabel(first, lookup));
 }
 
 /** The function of the thread's own code that it is in, or else its innermost one, without namespaces. */
@@ -41,15 +47,17 @@ export function lockOf({ resource }: WaitEdge, lookup: Lookup): Lock | undefined
 }
 
 /** `blocked by fax_job (27250)`. Null where nobody in particular stands in the way, as at a condvar. */
-export function obstacleOf(edges: readonly WaitEdge[], lookup: Lookup): string | null {
+export function obstacleOf(edges: readonly WaitEdge[], lookup: Lookup, { hedged = true } = {}): string | null {
   const blockers = [...new Set(edges.map((edge) => edge.blockers))].flat();
   const isOpen = edges.some(({ complete, needs }) => !complete && needs === 'all');
   if (blockers.length === 0) {
     if (edges.some(({ missing }) => missing)) return 'blocked by a thread that is gone';
     return isOpen ? 'holder unknown' : null;
   }
+  const count = new Set(blockers).size;
+  if (count > 1 && edges.every(({ needs }) => needs === 'any')) return `in need of one of ${count} threads`;
   const isItself = edges.length === 1 && blockers.every((tid) => tid === edges[0]?.waiter);
-  const sureness = edges.some(({ evidence }) => evidence === 'inferred') ? 'probably ' : '';
+  const sureness = hedged && edges.some(({ evidence }) => evidence === 'inferred') ? 'probably ' : '';
   return `${sureness}blocked by ${isItself ? 'itself' : whoIs(blockers, lookup)}${isOpen ? ' and maybe more' : ''}`;
 }
 

@@ -26,7 +26,7 @@ describe('a C++ program with a pool of unnamed threads and its locks in a map', 
   });
 
   it('fits who blocks whom, and where, into the views at 1440 by 900', async () => {
-    const inCycle = `Ward::transfer | ${at(CYCLE)} · blocked by transfer`;
+    const inCycle = `transfer | ${at(CYCLE)} · blocked by transfer`;
     const held = new RegExp(`mutex_.* \\| held by transfer, guard at ${at(GUARD)}`);
     await eventually(async () => {
       const threads = withoutIds(await screen.threads.uncutRows());

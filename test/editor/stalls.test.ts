@@ -46,7 +46,7 @@ describe('a hang with no cycle of mutexes', () => {
       assert.match(rows[0], /^Probable deadlock/);
       assert.ok(rows.includes(`table | probably read by look_up, guard at ${guard}, 1 waiter`), rows.join('\n'));
     });
-    assert.match(await screen.hoverOver('writing(table)', 'table'), /Probable reader: look_up.*since `reading`/);
+    assert.match(await screen.hoverOver('writing(table)', 'table'), /Probable reader: look_up.*guard reading/);
     await bench.screenshots('probable');
   });
 });

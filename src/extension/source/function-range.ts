@@ -10,8 +10,8 @@ const ATTRIBUTE = /\b(?:__attribute__|alignas|decltype)\s*\((?:[^()]|\((?:[^()]|
 /** The head of a constructor, up to the brace of a member's initialiser. */
 const MEMBER_INITIALISER = /\)[\s\w]*:(?!:)[^]*[\w>]\s*$/;
 const CONDITIONAL = /^[ \t]*#\s*(if|el|endif)/;
-/** It may follow a macro's call that has no semicolon. */
-const SCOPE_HEAD = /\b(namespace|class|struct|union|enum|extern)\b[^)]*$/;
+/** A macro's call may stand before it with no semicolon, or inside it. */
+const SCOPE_HEAD = /\bnamespace\b|\b(class|struct)\s+[A-Z_]+\(|\b(class|struct|union|enum|extern)\b[^)]*$/;
 
 /** The text with blanks for comments, literals and directives. Of a conditional, `#if`, `#el` or `#endif` is left. */
 function codeOf(text: string): string {

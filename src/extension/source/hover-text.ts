@@ -21,12 +21,14 @@ export interface HoverContext {
 export function lockCard(lock: Lock, context: HoverContext, whose = ''): string {
   const { lookup } = context;
   const kind = present([labels.kindLabel(lock), keyOf(lock)]).join(', ');
+  // The lines below name a crowd of readers.
+  const summary = labels.lockSummary(holdersOf(lock).length > 1 ? { ...lock, holders: undefined } : lock, lookup);
   const waiters = byStack(labels.threadsOf(lock.waiters, lookup));
   return present([
-    `**${inMarkdown(labels.lockLabel(lock))}** ${inMarkdown(`(${kind}): ${labels.lockSummary(lock, lookup)}`)}`,
+    `**${inMarkdown(labels.lockLabel(lock))}** ${inMarkdown(`(${kind}): ${summary}`)}`,
     whose && `*${inMarkdown(whose)}*`,
     [
-      ...listOf(holdersOf(lock), (holder) => holderText(holder, context)),
+      ...holderLines(lock, context),
       ...listOf(waiters, (group) => `${group.length > 1 ? 'Waiters' : 'Waiter'}: ${threadsText(group, context)}`),
     ].join('\n'),
     inMarkdown([...labels.lockNotes(lock, lookup), `address: ${lock.address}`].join(' · ')),
@@ -54,18 +56,27 @@ function listOf<T>(items: T[], text: (item: T) => string): string[] {
   );
 }
 
-function holderText(holder: Holder, context: HoverContext): string {
-  const role = holder.mode === 'shared' ? 'Reader' : 'Holder';
-  const thread = context.lookup.thread(holder.tid);
+/** Holders that hold it alike, and are in the same place now, share a line. */
+function holderLines(lock: Lock, context: HoverContext): string[] {
+  const groups = groupBy(holdersOf(lock), (holder) => holdingText(holder, context));
+  return listOf([...groups], ([holding, holders]) => {
+    const [{ mode, evidence }] = holders;
+    const noun = `${mode === 'shared' ? 'reader' : 'holder'}${holders.length > 1 ? 's' : ''}`;
+    const role = evidence === 'inferred' ? `Probable ${noun}` : noun.replace(/^./, (first) => first.toUpperCase());
+    const who = labels.someOf(holders, 2, ({ tid }) => labels.tidLabel(tid, context.lookup));
+    return `${role}: ${inMarkdown(who)}${holding}`;
+  });
+}
+
+function holdingText(holder: Holder, context: HoverContext): string {
+  const { takenAt, guard, evidence, basis } = holder;
+  const thread = holder.missing ? undefined : context.lookup.thread(holder.tid);
   const place = labels.holderSource(holder);
   const site = thread && labels.sourceOf(labels.siteOf(thread));
-  const since = holder.takenAt || !holder.guard ? 'taken at' : `since \`${labels.escapeControls(holder.guard.name)}\`,`;
-  const basis = holder.evidence === 'inferred' && !holder.guard && holder.basis;
+  const since = takenAt || !guard ? 'taken at' : `guard *${inMarkdown(labels.escapeControls(guard.name))}* at`;
   return present([
-    `${holder.evidence === 'inferred' ? `Probable ${role.toLowerCase()}` : role}: `,
-    inMarkdown(labels.tidLabel(holder.tid, context.lookup)),
-    place && `, ${inMarkdown(since)} ${link(place, context)}`,
-    basis && inMarkdown(` (inferred from ${labels.escapeControls(basis)})`),
+    place && `, ${since} ${link(place, context)}`,
+    evidence === 'inferred' && !guard && basis && inMarkdown(` (inferred from ${labels.escapeControls(basis)})`),
     site && `${place ? '; now' : ''} at ${link(site, context)}`,
     thread && waitText(thread, context),
   ]).join('');

@@ -43,15 +43,19 @@ function causeText(threads: Thread[], explanation: Explanation, lookup: Lookup):
   }
   const here = new Set(threads.map(({ tid }) => tid));
   const isClosed = edgesOf(threads, lookup).every(({ blockers }) => blockers.some((tid) => here.has(tid)));
+  // A finding's name says how sure it is.
   const what =
-    isClosed && threads.length > 1 ? `${threads.length} threads wait for each other` : waitText(threads, lookup);
+    isClosed && threads.length > 1
+      ? `${threads.length} threads wait for each other`
+      : waitText(threads, lookup, { hedged: false });
   return `${findingName(explanation).toLowerCase()}: ${what}`;
 }
 
-function waitText(threads: Thread[], lookup: Lookup): string {
+function waitText(threads: Thread[], lookup: Lookup, options?: { hedged: boolean }): string {
   if (threads.every(({ idle }) => idle)) return threads.length > 1 ? `${threads.length} idle threads` : 'idle';
   const edges = edgesOf(threads, lookup);
-  const obstacle = edges.some(({ blockers, missing }) => blockers.length > 0 || missing) && obstacleOf(edges, lookup);
+  const obstacle =
+    edges.some(({ blockers, missing }) => blockers.length > 0 || missing) && obstacleOf(edges, lookup, options);
   const [first] = threads;
   if (threads.length > 1) return `${threads.length} threads ${obstacle || 'wait'}`;
   return obstacle || (first && doingOf(first, lookup)) || 'waits';

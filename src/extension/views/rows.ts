@@ -22,9 +22,9 @@ export function lockRow(lock: Lock, model: ViewModel): Row {
   const waiters = labels.waiterCount(lock);
   const state =
     holders.length > 0
-      ? present([words.heldState(lock, lookup), waiters > 0 && labels.counted(waiters, 'waiter')]).join(', ')
-      : labels.lockSummary(lock, lookup);
-  const facts = present([state, words.keyOf(lock), before && `was ${before}`, breaks && 'breaks on change']);
+      ? [words.heldState(lock, lookup), words.keyOf(lock), waiters > 0 && labels.counted(waiters, 'waiter')]
+      : [labels.lockSummary(lock, lookup), words.keyOf(lock)];
+  const facts = present([present(state).join(', '), before && `was ${before}`, breaks && 'breaks on change']);
   const name = labels.fullLockName(lock);
   return {
     key: lock.address,
@@ -73,16 +73,14 @@ export function threadsRow(threads: Threads, model: ViewModel): Row {
   const frame = site ?? first.frames[0];
   const where = words.functionOf(first);
   const label =
-    threads.length > 1
-      ? present([`${threads.length} threads`, where && clipped(where.replace(/^\w+::/, ''))]).join(' in ')
-      : '';
+    threads.length > 1 ? present([`${threads.length} threads`, where && words.shortened(where)]).join(' in ') : '';
   const facts = factsOf(threads, model);
   const place = labels.threadPlace(first);
   const name = label || labels.threadLabel(first);
   const inFrame = frame && `in ${labels.frameLabel(frame)}`;
   return {
     key: threads.length > 1 ? `stack of ${first.tid}` : String(first.tid),
-    label: label || clipped(name),
+    label: label || words.shortened(name),
     description: present([place, ...facts, !place ? inFrame : facts.length === 0 && where && `in ${where}`]).join(
       ' · ',
     ),
@@ -107,10 +105,12 @@ function factsOf(threads: Threads, { lookup, roles }: ViewModel): string[] {
   const each = threads.length > 1 ? 'each ' : '';
   // A join's own words name the thread that is in the way.
   const isJoin = threads.length === 1 && edges[0]?.resource.kind === 'thread';
+  const obstacle = !isJoin && words.obstacleOf(edges, lookup);
+  // That a thread was running when it was stopped matters only if others wait behind it.
+  const isNews = first.state !== 'running' || behind > 0;
+  const what = doings.size > 1 ? `${doings.size} different waits` : isNews && doing && each + doing;
   return present([
-    behind > 0 && `blocks ${labels.counted(behind, 'thread')}`,
-    !isJoin && words.obstacleOf(edges, lookup),
-    doings.size > 1 ? `${doings.size} different waits` : doing && each + doing,
+    ...(behind > 0 ? [`blocks ${labels.counted(behind, 'thread')}`, what, obstacle] : [obstacle, what]),
     held.size > 0 && `${each ? 'hold' : 'holds'} ${labels.someOf(wantedFirst, 2, labels.lockLabel)}`,
     process && `in ${labels.processLabel(process.pid, lookup)}`,
   ]);

@@ -12,14 +12,14 @@ import type { ViewModel } from './view-model';
 /** Up to this many causes get a row each, even with equal stacks, so that who blocks whom can be read off. */
 const FEW_CAUSES = 6;
 
-const SECTIONS = ['cause', 'behind', 'holding', 'waiting', 'other', 'idle'] as const;
+const SECTIONS = ['cause', 'behind', 'joining', 'holding', 'waiting', 'other', 'idle'] as const;
 
 /** The top of the Threads view: the causes, those behind them, holders, waiters, the rest, and last the idle ones. */
 export function threadsView(model: ViewModel, filter: Filter): Row[] {
   const { roles, lookup } = model;
   const sectionOf = ({ tid, idle }: Thread): (typeof SECTIONS)[number] => {
     if (roles.causes.has(tid)) return 'cause';
-    if (roles.behind.has(tid)) return 'behind';
+    if (roles.behind.has(tid)) return lookup.edge(tid)?.resource.kind === 'thread' ? 'joining' : 'behind';
     if (lookup.heldBy(tid).length > 0) return 'holding';
     if (idle) return 'idle';
     return lookup.edge(tid) ? 'waiting' : 'other';

@@ -61,7 +61,7 @@ describe('a deadlock in a pool of unnamed threads', () => {
     setMapKey(old.locks[2], '"lima"');
     const [, long, keyed] = locksOf(old);
     assert.match(long, /^ {2}….{0,13}second->mutex_ \| held by move/);
-    assert.match(keyed, /^ {2}Store::mutex_ #2 \|.* · key "lima"$/);
+    assert.match(keyed, /^ {2}Store::mutex_ #2 \|.*, key "lima", 1 waiter$/);
   });
 
   it("filters threads by a function of their own, and not by libc's", () => {
@@ -103,11 +103,23 @@ describe('a deadlock in a pool of unnamed threads', () => {
   it("has a lock's card with the holder's two lines, grouped waiters, the full name and no default attribute", () => {
     assert.deepEqual(plain(lockCard(snapshot.locks[0], contextOf(snapshot))).split(/\n+/), [
       'Store::mutex_ #0 (mutex): locked by move (4100), 5 waiters',
-      '- Holder: move (4100), since `mine`, bank.c:8; now at bank.c:11, blocked by move (4101)',
+      '- Holder: move (4100), guard *mine* at bank.c:8; now at bank.c:11, blocked by move (4101)',
       '- Waiter: move (4102) at bank.c:11',
       '- Waiters: 4 threads in count at bank.c:17',
       'in full std::next(catalog->byName_.begin(), 0)->second->mutex_ · address: 0x404000',
     ]);
+  });
+
+  it('has one line in a card for readers that are alike', () => {
+    assert.deepEqual(
+      plain(lockCard(snapshot.locks[3], contextOf(snapshot)))
+        .split(/\n+/)
+        .slice(0, 2),
+      [
+        'rw_ (rwlock): read-locked by 4 readers, 1 waiter',
+        '- Probable readers: count (4103), count (4104) and 2 more, guard *reading* at bank.c:32; now at bank.c:17, blocked by move (4100)',
+      ],
+    );
   });
 
   it('has a notice that counts the threads, where it names those that have names', () => {
@@ -171,6 +183,8 @@ describe('the rows of any snapshot', () => {
     const rows = visible(threadsOf({ ...snapshot, edges: [{ ...edge, blockers: [4100] }] }));
     assert.match(rows[0], /blocked by "listener"/);
     assert.doesNotMatch(rows[1], /blocked by/);
+    const [root] = visible(threadsOf({ ...snapshot, edges: [{ ...edge, blockers: [4100, 4102] }] }));
+    assert.match(root, /blocks 3 threads · is reading a pipe · in need of one of 2 threads/);
   });
 
   it('fold a long cycle', () => {

@@ -15,7 +15,8 @@ describe('the function around a line', () => {
       'A::A(int n) // in\n : a{n}, b{1, 2} { // in\n  go(); // in\n} // in',
     'a function whose branches each open a brace':
       'void f() { // in\n#if A // in\n  if (a) { // in\n#else // in\n  if (b) { // in\n#endif // in\n  } // in\n} // in\nint c;',
-    'a namespace after a macro': 'DECLARE(x)\nnamespace n {\nint a;\nvoid f() {} // in\n}',
+    'scopes with macros':
+      'namespace n API(1) {\nDECLARE(x)\nstruct B {\nclass API(1) C {\nint a;\nvoid f() {} // in\n};};}',
     'a function with a lambda': 'int main() { // in\n  run([&] { // in\n  }); // in\n} // in\nauto x = 1;',
     'a function with braces in its text':
       '#define OPEN(x) {\nvoid f() { // in\n  puts("}"); /* } */ g(\'}\', 1\'000); // in\n  h(R"x(")})x"); // in\n} // in',
