@@ -27,7 +27,7 @@ export const OPTIONS = {
   'keep-running': { help: 'do not end the program after the dump' },
   record: { help: 'record who takes each lock, and report at the end too' },
   suppressions: { value: 'FILE', help: 'inversions to leave out (.lockscope-suppressions)' },
-  format: { value: 'FORMAT', short: 'f', help: "text, json, dot or html (by --output's ending, or text)" },
+  format: { value: 'FORMAT', short: 'f', help: "text, json, dot or html; by default --output's ending" },
   output: { value: 'FILE', short: 'o', help: 'write to this file, whole or not at all' },
   'output-dir': { value: 'DIR', help: 'write each dump to a file of its own in this folder' },
   'fail-on-hang': { help: 'exit with 3 on a hang, certain or not' },
@@ -73,7 +73,7 @@ export const COMMANDS = {
   },
   run: {
     summary: 'run a program, and dump it when it hangs',
-    synopsis: ['[--fail-on-hang] [--timeout SECONDS] -- PROGRAM [ARG...]'],
+    synopsis: ['[--fail-on-hang] -- PROGRAM [ARG...]'],
     description:
       'Runs the program. When it or a process that it started hangs, dumps that process\n' +
       'and ends the program. That exits with 0 unless you give --fail-on-hang. If the\n' +
