@@ -1,5 +1,5 @@
 import { readDump } from '../files/read';
-import { isRecordingFile, readRecording } from '../inspect/recording';
+import { isRecordingFile, readRecording, withSuppressions } from '../inspect/recording';
 import type { Snapshot } from '../model/snapshot';
 import { UsageError, type Arguments } from './arguments';
 import { outputOf } from './output';
@@ -8,7 +8,8 @@ import { recordingOptionsOf, requireRecordedLocks } from './record';
 async function read(file: string, args: Arguments): Promise<Snapshot> {
   const options = recordingOptionsOf(args);
   if (isRecordingFile(file)) return readRecording(file, options);
-  return readDump(file);
+  const snapshot = await readDump(file);
+  return options.suppressions ? withSuppressions(snapshot, options.suppressions) : snapshot;
 }
 
 export async function show(args: Arguments): Promise<number> {

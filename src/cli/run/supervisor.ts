@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { DumpOptions } from '../../inspect/dump';
 import type { RecordingJob } from '../../inspect/recording';
 import { isHang, type Snapshot } from '../../model/snapshot';
+import { trace } from '../../model/trace';
 import type { Arguments } from '../arguments';
 import { dumpWithGdb } from '../gdb-dump';
 import { fails, type Output } from '../output';
@@ -70,8 +71,6 @@ export class Supervisor {
         await this.dumping((options) =>
           typeof event === 'object' ? this.dumpHang(event, options) : this.dumpAll(options),
         );
-        if (!isRunning(program.pid)) return this.outcome(await program.ended);
-        this.failed ||= this.settings.args.has('fail-on-hang');
         if (!goesOn) return await this.giveUp();
         await this.killHung(event);
       }
@@ -107,12 +106,22 @@ export class Supervisor {
     await this.dumping(async (options) => {
       hang.snapshot = await dumpWithGdb({ pid: hang.pid }, options).catch(() => hang.snapshot);
     });
-    return hang.snapshot.findings.some(isHang);
+    const hangs = hang.snapshot.findings.some(isHang);
+    if (!hangs) trace(`gdb found no hang in process ${hang.pid}`);
+    return hangs;
   }
 
-  private async dumpHang({ pid, snapshot, isFinding }: Hang, options: DumpOptions): Promise<void> {
+  /** The oldest first: where a test and its helper wait for each other, the dump goes by the test's name. */
+  private membersIn({ pid, involved }: Hang): number[] {
+    return this.job.tree.members().flatMap((member) => ([pid, ...involved].includes(member.pid) ? member.pid : []));
+  }
+
+  private async dumpHang(hang: Hang, options: DumpOptions): Promise<void> {
+    const [pid = hang.pid, ...alsoPids] = this.membersIn(hang);
     printError(`Process ${pid} hangs. Dumping it.`);
-    await this.report(pid, 'hang', options, async () => (isFinding ? dumpSomehow(pid, options, snapshot) : snapshot));
+    await this.report(pid, 'hang', options, async () =>
+      hang.isFinding ? dumpSomehow(pid, { ...options, alsoPids }, hang.snapshot) : hang.snapshot,
+    );
   }
 
   private async dumpAll(options: DumpOptions): Promise<void> {
@@ -142,8 +151,8 @@ export class Supervisor {
       const facts = dump.recording ? undefined : await recording?.facts().catch(() => undefined);
       const snapshot = { ...dump, ...facts, time: dump.time ?? new Date().toISOString(), reason };
       this.firstDumped ??= pid;
-      this.failed ||= fails(args, snapshot);
       logDump(snapshot, await output.write(snapshot));
+      this.failed ||= fails(args, snapshot);
       return true;
     } catch (error) {
       if (options.signal?.aborted || !isRunning(pid)) return false;
@@ -154,17 +163,25 @@ export class Supervisor {
   }
 
   /** By SIGKILL, since a test that catches SIGTERM might exit with 0 and pass. */
-  private async killHung({ pid, involved }: Hang): Promise<void> {
-    const members = this.job.tree.members().map((member) => member.pid);
-    const hung = members.filter((member) => member === pid || involved.includes(member));
+  private async killHung(hang: Hang): Promise<void> {
+    const hung = this.membersIn(hang);
+    if (hung.length === 0) return;
     await new ProcessTree(hung).kill();
     this.endedSome = true;
+    this.failed ||= this.settings.args.has('fail-on-hang');
   }
 
   private async giveUp(): Promise<Outcome> {
-    this.endedSome = !this.settings.args.has('keep-running');
-    if (this.endedSome) await this.job.end();
-    else printError(`Process ${this.firstDumped ?? this.job.program.pid} was left running.`);
-    return this.outcome();
+    const { program, end } = this.job;
+    const { args } = this.settings;
+    // It may have ended while it was dumped.
+    const status = isRunning(program.pid) ? undefined : await program.ended;
+    if (args.has('keep-running')) printError(`Process ${this.firstDumped ?? program.pid} was left running.`);
+    else await end();
+    if (status === undefined) {
+      this.endedSome = !args.has('keep-running');
+      this.failed ||= args.has('fail-on-hang');
+    }
+    return this.outcome(status);
   }
 }

@@ -157,6 +157,33 @@ describe('lockscope run in CI', () => {
     assert.notEqual(dumpIn(cwd, 'hang.json').target.pid, dumpIn(cwd, 'hang.2.json').target.pid);
   });
 
+  it('dumps a deadlock between a test and its helper once, under the name of the test', async () => {
+    const test = `import subprocess as s; s.Popen(['seq', '1000000'], stdout=s.PIPE).wait()`;
+    const job = ['sh', '-c', '/usr/bin/python3 -c "$0"; echo $?', test];
+    const folder = scratchFolder();
+    const { status, stdout } = await lockscope([
+      'run',
+      '--keep-going',
+      '--fail-on-hang',
+      '--output-dir',
+      folder,
+      ...job,
+    ]);
+    assert.deepEqual([status, stdout], [3, '137\n']);
+    assert.match(readdirSync(folder).join(), /^python[\d.]*-\d+\.lockscope$/);
+  });
+
+  it('asks gdb about a long wait for readers, and acts only if that finds a cycle', async () => {
+    const args = ['run', '-v', ...SOON, '--fail-on-hang', '-f', 'json', compile('reader_in_the_way.cc')];
+    const [cycle, healthy] = [lockscope([...args, 'cycle']), startLockscope(args)];
+    let trace = '';
+    healthy.child.stderr.on('data', (text) => (trace += text));
+    await until('gdb has looked', () => trace.includes('gdb found no hang') || healthy.child.exitCode !== null);
+    healthy.child.stdin.end();
+    assert.deepEqual([(await healthy.outcome).status, (await cycle).status], [0, 3]);
+    assert.equal(assertValidDump((await cycle).stdout).findings[0].kind, 'probable-deadlock');
+  });
+
   it("keeps the watcher's finding when gdb's dump says less", async () => {
     // This gdb first sends the main thread off into a signal handler, out of the cycle.
     const pid = join(scratchFolder(), 'pid');

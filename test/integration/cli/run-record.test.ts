@@ -52,5 +52,8 @@ describe('recording from the command line', () => {
     const { status } = await inShell(`cd ${folder}; env $(lockscope record -o locks) ${outcomes()} inverts; ${show}`);
     const { inversions } = assertValidDump(readFileSync(join(folder, 'report.json'), 'utf8'));
     assert.deepEqual([status, inversions?.length], [3, 1]);
+    const suppressed =
+      'echo function:lock_both > known; lockscope show report.json --fail-on-inversion --suppressions known';
+    assert.equal((await inShell(`cd ${folder}; ${suppressed}`)).status, 0);
   });
 });
