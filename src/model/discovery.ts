@@ -29,7 +29,7 @@ export interface DeclaredLock {
   key?: string;
 }
 
-/** `address` lies `offset` bytes inside the data symbol `symbol`. */
+/** `address` lies `offset` bytes inside `symbol`: a data symbol, or the name of a project's own lock. */
 export interface SymbolAt {
   address: Address;
   symbol: string;

@@ -79,7 +79,11 @@ const LIBRARIES: Library[] = [
     source: 'glib.c',
     packages: ['glib-2.0'],
     compilers: BOTH,
-    scenes: { plain: ['`GMutex`', 'GMutex'], recursive: ['`GRecMutex`', 'GRecMutex'], shared: ['`GRWLock`', 'GRWLock'] },
+    scenes: {
+      plain: ['`GMutex`', 'GMutex'],
+      recursive: ['`GRecMutex`', 'GRecMutex'],
+      shared: ['`GRWLock`', 'GRWLock'],
+    },
   },
   {
     name: 'TBB',
@@ -133,7 +137,12 @@ function resultOf(snapshot: Snapshot, { tids }: Staged, scene: string, library: 
     assert.ok(frames.slice(0, site!).every(isRuntime));
   }
   const idle = snapshot.locks.filter(({ name }) => name?.startsWith(`${scene}.idle`));
-  if (!/own_(futex|gate)/.test(scene)) assert.deepEqual(idle.map(({ state }) => state), ['unlocked'], scene);
+  if (!/own_(futex|gate)/.test(scene))
+    assert.deepEqual(
+      idle.map(({ state }) => state),
+      ['unlocked'],
+      scene,
+    );
 
   const finding = snapshot.findings.find(({ kind, threads }) => kind !== 'all-blocked' && threads.includes(one.tid));
   if (!finding) return 'waits';
@@ -152,7 +161,9 @@ describe('a deadlock through the locks of', () => {
       it(`${name} is found with ${compiler} at -O0, and nothing wrong is said at -O2`, async function () {
         const builds = LEVELS.map((level) => ({ ...library, compiler, level }));
         requireTools(this, builds[0]);
-        for (const [index, { snapshot, staged }] of (await Promise.all(builds.map((build) => dumpOf(build)))).entries()) {
+        for (const [index, { snapshot, staged }] of (
+          await Promise.all(builds.map((build) => dumpOf(build)))
+        ).entries()) {
           assert.deepEqual(snapshot.warnings, []);
           for (const [scene, [row, className]] of Object.entries(scenes)) {
             const result = resultOf(snapshot, staged, scene, className);
@@ -174,13 +185,23 @@ describe('a deadlock through the locks of', () => {
     const compilers = `gcc ${versionOf('gcc')}, clang ${versionOf('clang')} and rustc ${versionOf('rustc')}`;
     const [written] = /(?<=\| lock .*\n\| -.*\n)(\|.*\n)+/.exec(page)!;
     if (buildsLeft > 0) skip(this, 'the table needs every library and compiler');
-    const rows = [...table].map(([row, cells]) => [row, ...['gcc0', 'gcc2', 'llvm0', 'llvm2'].map((at) => cells[at] ?? '')]);
+    const rows = [...table].map(([row, cells]) => [
+      row,
+      ...['gcc0', 'gcc2', 'llvm0', 'llvm2'].map((at) => cells[at] ?? ''),
+    ]);
     if (process.env.LOCKSCOPE_UPDATE_GOLDEN) {
       const text = rows.map((row) => `| ${row.join(' | ')} |\n`).join('');
-      return writeFileSync(path, page.replace(written, text).replace(/gcc [\d.]+, clang [\d.]+ and rustc [\d.]*\d/, compilers));
+      return writeFileSync(
+        path,
+        page.replace(written, text).replace(/gcc [\d.]+, clang [\d.]+ and rustc [\d.]*\d/, compilers),
+      );
     }
     if (!page.includes(compilers)) skip(this, `the table was not made with ${compilers}`);
-    const cellsOf = (line: string) => line.split('|').slice(1, -1).map((cell) => cell.trim());
+    const cellsOf = (line: string) =>
+      line
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim());
     assert.deepEqual(rows, written.trim().split('\n').map(cellsOf));
   });
 });

@@ -8,7 +8,7 @@ import gdb
 from .. import AgentError
 from ..discovery.heap import Heap
 from ..discovery.standard import standard_layout
-from ..discovery.type_layouts import NOTHING, TYPE_TROUBLE, TypeLayout, TypeLayouts
+from ..discovery.type_layouts import NOTHING, OWN_LOCK, TYPE_TROUBLE, TypeLayout, TypeLayouts
 from ..guards.variables import is_lock, slots_in
 from ..locktypes import place_of
 from ..memory import read_bytes
@@ -33,7 +33,7 @@ def _target_of(value: gdb.Value, layouts: TypeLayouts) -> tuple[int, TypeLayout]
 
 def _lock_in(value: gdb.Value) -> dict[str, str] | None:
     address, layout = _target_of(value, TypeLayouts(standard_layout))
-    if not address or len(layout.locks) != 1 or not read_bytes(address, 1):
+    if not address or len(layout.locks) != 1 or layout.locks[0].kind == OWN_LOCK or not read_bytes(address, 1):
         return None
     lock = layout.locks[0]
     library = {"library": lock.library.id} if lock.library else {}

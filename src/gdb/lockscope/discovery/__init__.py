@@ -51,6 +51,7 @@ def discover(request: dict[str, Any]) -> dict[str, Any]:
     if known.statics.incomplete:
         budget.warn("program-too-large", "The program is large, so only some of its source files were searched for "
                     "locks that no thread waits for.", "discoverySeconds")
+    symbols.update(found.own_locks())
     return {
         "declared": found.declared(),
         "symbols": [
@@ -72,7 +73,7 @@ def _groups(request: dict[str, Any], known: ProgramCache, reader: GuardReader, b
         threads = [by_number[number] for number in numbers if number in by_number]
         if threads and not budget.out_of_time(0.6):
             threads[0].switch()
-            stack = trusted_frames(budget.max_frames, known.sections)
+            stack = trusted_frames(budget.max_frames)
             groups.append(Group(threads, known.places.in_stack(stack)))
             guarded.append((threads, known.guard_places.in_stack(stack)))
             reader.read_spinning(threads, stack)

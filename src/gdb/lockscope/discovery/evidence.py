@@ -5,7 +5,7 @@ from ..decode import could_be
 from .allocations import room_at, room_of_new_array
 from .heap import Heap
 from .sections import Sections
-from .type_layouts import LockPart, TypeLayout
+from .type_layouts import OWN_LOCK, LockPart, TypeLayout
 
 # How far a path can be believed:
 CERTAIN = 0  # A variable holds what its type says.
@@ -19,6 +19,8 @@ class Evidence:
         self._heap, self._sections, self._knows_all_statics = heap, sections, knows_all_statics
 
     def is_lock(self, address: int, lock: LockPart, trust: int, is_wanted: bool) -> bool:
+        if lock.kind == OWN_LOCK:
+            return is_wanted
         # A lock that was overwritten under its waiters needs its name most.
         if trust == CERTAIN or (trust == LIKELY and is_wanted):
             return True

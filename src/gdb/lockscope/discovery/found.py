@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Tuple
 
 from .budget import Budget
 from .paths import in_rust
-from .type_layouts import Link, LockPart
+from .type_layouts import OWN_LOCK, Link, LockPart
 
 # Lower is better: how the path starts (below), then the pointers that it follows.
 Rank = Tuple[int, int]
@@ -58,15 +58,17 @@ class Found:
 
     def add(self, address: int, lock: LockPart, name: str, route: Route, wanted: list[int]) -> None:
         # Among locals the first one stays, so that the names of neighbouring locks come from the same frame.
-        is_bare_pointer = name[0] == "*" or name.endswith("[0]")
-        new = _Entry((route.rank, is_bare_pointer, len(name) if route.rank[0] == GLOBAL else 0), lock, name, route)
+        says_little = name[0] == "*" or name.endswith("[0]") or ".__" in name
+        new = _Entry((route.rank, says_little, len(name) if route.rank[0] == GLOBAL else 0), lock, name, route)
         known = self._locks.get(address)
+        if known and lock.kind == OWN_LOCK != known.lock.kind:
+            return
         if known is None and not wanted:
             if self._idle >= self._budget.max_locks:
                 self.overflow()
                 return
             self._idle += 1
-        if known is None:
+        if known is None or known.lock.kind == OWN_LOCK != lock.kind:
             self._locks[address] = new
         elif known.lock.identity == lock.identity:
             best = new if new.order < known.order else known
@@ -90,7 +92,17 @@ class Found:
                           % self._budget.max_locks, "maxLocks")
 
     def declared(self) -> list[dict[str, str]]:
-        return [self._declared(address) for address in sorted(self._locks) if address not in self._disputed]
+        return [
+            self._declared(address) for address, entry in sorted(self._locks.items())
+            if address not in self._disputed and entry.lock.kind != OWN_LOCK
+        ]
+
+    def own_locks(self) -> dict[int, tuple[str, int]]:
+        """For each wanted address inside a project's own lock, that lock's name and the offset into it."""
+        return {
+            inside: (entry.name, inside - address) for address, entry in self._locks.items()
+            if entry.lock.kind == OWN_LOCK for inside in self.wanted_in(address, entry.lock.size)
+        }
 
     def _declared(self, address: int) -> dict[str, str]:
         _, lock, name, route = self._locks[address]

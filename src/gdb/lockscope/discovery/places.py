@@ -6,10 +6,10 @@ from typing import Iterator
 
 import gdb
 
+from ..agent.frames import is_known_code
 from .evidence import CERTAIN, DOUBTFUL
 from .found import LOCAL, OBSCURE, Route
 from .runtime import is_users
-from .sections import Sections
 from .type_layouts import TYPE_TROUBLE, TypeLayout, TypeLayouts
 from .statics import Statics, Variable, function_of
 
@@ -40,10 +40,9 @@ def frames(limit: int) -> Iterator[gdb.Frame]:
         return
 
 
-def trusted_frames(limit: int, sections: Sections) -> list[gdb.Frame]:
+def trusted_frames(limit: int) -> list[gdb.Frame]:
     """gdb has no unwind table for code that lies in no file, such as a JIT compiler's, and guesses at its callers."""
-    return list(takewhile(lambda frame: frame.type() == gdb.SIGTRAMP_FRAME or sections.is_code(frame.pc()),
-                          frames(limit)))
+    return list(takewhile(is_known_code, frames(limit)))
 
 
 class Places:

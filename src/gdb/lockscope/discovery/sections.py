@@ -16,7 +16,7 @@ class Sections:
     def __init__(self) -> None:
         # The size of each file's debug info. None with gdb 10, which lists only the sections that are loaded.
         self.debug_sizes: dict[str, int] | None = None
-        self._loaded: list[tuple[int, int, str]] = []
+        self._loaded: list[tuple[int, int, bool]] = []
         every_file = "ALLOBJ" if gdb.VERSION.startswith("10.") else "-all-objects"
         file = ""
         for line in run("maint info sections " + every_file).partition("Core file:")[0].splitlines():
@@ -34,17 +34,9 @@ class Sections:
             if name.endswith("debug_info"):
                 self.debug_sizes[file] = end - start
         elif start < end and name != ".tbss":
-            self._loaded.append((start, end, flags))
+            self._loaded.append((start, end, "READONLY" not in flags and "CODE" not in flags))
 
     def is_writable(self, address: int) -> bool | None:
         """None when no file's section holds the address, as on the heap or a stack."""
-        flags = self._flags_at(address)
-        return None if flags is None else "READONLY" not in flags and "CODE" not in flags
-
-    def is_code(self, address: int) -> bool:
-        """A separate debug file's sections lie at the same addresses, with the same flag."""
-        return "CODE" in (self._flags_at(address) or "")
-
-    def _flags_at(self, address: int) -> str | None:
         index = bisect_right(self._loaded, (address + 1,)) - 1
         return self._loaded[index][2] if index >= 0 and address < self._loaded[index][1] else None

@@ -25,7 +25,11 @@ _STANDARD = re.compile(
     r"(std|__gnu_cxx|hashbrown|core::(cell|ptr|option|result|fmt|mem|marker|sync|pin|slice|iter|ops|task|any|str)"
     r"|alloc::(sync|rc|vec|string|boxed|collections|raw_vec|borrow|ffi))::"
 )
-_WRAPPER_NAME = re.compile(r"mutex|(?<![bc])lock|cond", re.I)
+_WRAPPER_NAME = re.compile(r"mutex|futex|(?<![bc])lock|cond", re.I)
+_FUTEX_WORD = re.compile(r"(std::(__\w+::)?atomic<)?(unsigned )?int>?$")
+
+# The kind of a class that is named like a lock and has a word to sleep on. It is only ever named, never decoded.
+OWN_LOCK = "own"
 
 
 def is_standard(type_: gdb.Type) -> bool:
@@ -156,6 +160,10 @@ def _is_padding(member: Member) -> bool:
     return any(word in member.name.lower() for word in ("pad", "align", "cacheline", "cache_line"))
 
 
+def _is_futex_word(member: Member) -> bool:
+    return bool(_FUTEX_WORD.match(member.type.strip_typedefs().name or ""))
+
+
 class TypeLayouts:
     def __init__(self, standard_layout: Callable[[TypeLayouts, gdb.Type], TypeLayout | None]) -> None:
         self._standard_layout = standard_layout
@@ -251,6 +259,8 @@ class TypeLayouts:
         for field in type_.fields():
             if field.is_base_class and field.type is not None and getattr(field, "bitpos", None) is None:
                 layout.links.append((0, "", VirtualBase(field.type, type_)))
+        if layout.is_empty() and _WRAPPER_NAME.search(last_name(name)) and any(map(_is_futex_word, members)):
+            layout.locks.append(LockPart(0, "", OWN_LOCK, type_.sizeof))
         return NOTHING if layout.is_empty() else layout
 
     def settle(self, root: TypeLayout, allowance: Allowance) -> bool:

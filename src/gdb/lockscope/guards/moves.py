@@ -1,41 +1,63 @@
-"""Whether a Rust guard has been moved away, as by `drop(guard)`. Its bytes and its debug info stay as they were."""
+"""Whether a guard may have let go of its lock without a mark in its bytes.
+
+Rust leaves a moved guard as it was. A C++ optimiser drops a store to the guard's flag once it knows that no code will
+read it. The source tells which variable is concerned, and the machine code only one of which type.
+"""
 from __future__ import annotations
 
 import re
 
 import gdb
 
+from ..names import class_of, last_name
 from ..symbols import text_from
 from .code import Call, functions_at
 
 _COMMENT_OR_STRING = re.compile(r'//.*|"(?:[^"\\]|\\.)*"')
+_LETS_GO = r"[uU]nlock|[rR]elease|swap|reset|clear|pop_\w+|downgrade\w*"
 _LARGEST_SOURCE = 1 << 22
 
 
-def may_have_moved(guard: gdb.Symbol, line: int, calls: list[Call]) -> bool:
-    """By the time that `line` runs. The source tells which variable moved, and the code only one of which type."""
-    lines = _source_lines(guard)[guard.line - 1:line]
-    if len(lines) == line - guard.line + 1 and re.search(r"\b%s\b" % re.escape(guard.name), lines[0]):
-        return _moves_in_source(guard.name, lines)
-    type_name = guard.type.name if guard.type else None
-    return any(guard.line <= call.line <= line and _takes_by_value(call, type_name) for call in calls)
+def may_have_moved_in_rust(guard: gdb.Symbol, line: int, calls: list[Call]) -> bool:
+    """By the time that `line` runs."""
+    source = _source_since(guard, line)
+    if source:
+        return _moves_in_source(guard.name, source)
+    return any(guard.line <= call.line <= line and _takes_by_value(call, guard) for call in calls)
 
 
-def _source_lines(symbol: gdb.Symbol) -> list[str]:
+def may_have_let_go_in_cxx(guard: gdb.Symbol, class_name: str, line: int, calls: list[Call]) -> bool:
+    letting_go = r"\b{0}(\.\w+|\[.*\])*(\.|->)({1})\b|(move|swap)\(.*\b{0}\b|\b{0}\s*=[^=]"
+    if re.search(letting_go.format(re.escape(guard.name), _LETS_GO), "\n".join(_source_since(guard, line))):
+        return True
+    return any(
+        guard.line <= call.line <= line
+        and (_takes_by_value(call, guard) or any(_lets_go(name, class_name) for name in call.names))
+        for call in calls if call.names and not last_name(call.names[0]).startswith("~")
+    )
+
+
+def _lets_go(function: str, class_name: str) -> bool:
+    return class_of(function) == class_name and bool(re.fullmatch(_LETS_GO, last_name(function)))
+
+
+def _source_since(guard: gdb.Symbol, line: int) -> list[str]:
+    """From just after the guard's name, without comments and strings. Empty if the file is missing or has changed."""
     try:
-        with open(text_from(symbol.symtab.fullname) or "", encoding="utf-8", errors="replace") as source:
-            return source.read(_LARGEST_SOURCE).split("\n")
+        with open(text_from(guard.symtab.fullname) or "", encoding="utf-8", errors="replace") as source:
+            lines = source.read(_LARGEST_SOURCE).split("\n")[guard.line - 1:line]
     except OSError:
         return []
+    code = [_COMMENT_OR_STRING.sub("", text) for text in lines]
+    declaration = re.search(r"\b%s\b\s*=?" % re.escape(guard.name), code[0]) if code else None
+    return [code[0][declaration.end():], *code[1:]] if declaration and len(code) == line - guard.line + 1 else []
 
 
-def _moves_in_source(name: str, lines: list[str]) -> bool:
+def _moves_in_source(name: str, code: list[str]) -> bool:
     """Any use that neither borrows nor dereferences is a move. An assignment gives the variable a new guard."""
     word = re.escape(name)
     bare_use = re.compile(r"(?<![\w*&.])(?<!&mut )%s\b(?!\s*(?:[.\[:!(]|=[^=>]))" % word)
     assignment = re.compile(r"^\s*%s\s*=[^=]" % word)
-    code = [_COMMENT_OR_STRING.sub("", line) for line in lines]
-    code[0] = re.split(r"\b%s\b" % word, code[0], maxsplit=1)[-1]
     moved = False
     for index, line in enumerate(code):
         following = code[index + 1].lstrip()[:1] if index + 1 < len(code) else ""
@@ -44,9 +66,10 @@ def _moves_in_source(name: str, lines: list[str]) -> bool:
     return moved
 
 
-def _takes_by_value(call: Call, type_name: str | None) -> bool:
+def _takes_by_value(call: Call, guard: gdb.Symbol) -> bool:
+    type_name = guard.type.strip_typedefs().name if guard.type is not None else None
     called = call.blocks[:1] or functions_at(call.target)[:1]
-    return any(
-        symbol.is_argument and symbol.type is not None and symbol.type.name == type_name
+    return type_name is not None and any(
+        symbol.is_argument and symbol.type is not None and symbol.type.strip_typedefs().name == type_name
         for block in called for symbol in block
     )

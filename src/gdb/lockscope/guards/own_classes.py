@@ -23,7 +23,7 @@ class Role(NamedTuple):
 
 
 def is_unlock(function: str) -> bool:
-    return bool(_UNLOCKS.search(last_name(function)))
+    return bool(_UNLOCKS.search(last_name(function))) and not _is_constructor_or_destructor(function)
 
 
 def is_constructor(function: str, name: str) -> bool:

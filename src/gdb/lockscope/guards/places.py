@@ -10,16 +10,19 @@ import gdb
 from ..discovery.paths import function_name
 from ..discovery.runtime import is_lock_library, path_of
 from ..discovery.type_layouts import TYPE_TROUBLE, TypeLayouts
+from ..locktypes import lock_kind
 from ..names import class_of, last_name
 from ..symbols import text_from
+from .classes import GuardClass
 from .code import Call, Code
-from .moves import may_have_moved
+from .moves import may_have_let_go_in_cxx, may_have_moved_in_rust
 from .own_classes import is_constructor, is_unlock, role_of
 from .variables import Slot, is_lock, slots_in
 
 HOLDS, UNSURE, RELEASES = "holds", "unsure", "releases"
 
 _DESTROYS = re.compile(r"~|drop_in_place|drop_glue|glib_auto")
+_LIBC_UNLOCK = re.compile(r"pthread_mutex_unlock|std::(__\w+::)?(recursive_)?mutex::")
 # How many lines after its name a declaration may reach its constructor.
 _LONGEST_DECLARATION = 6
 
@@ -36,8 +39,8 @@ class Guard(NamedTuple):
 class _Place:
     """One frame of one thread, standing for all that are at the same instruction."""
 
-    def __init__(self, frame: gdb.Frame, pc: int, function: gdb.Block, code: Code) -> None:
-        self.pc, self._function, self.code = pc, function, code
+    def __init__(self, frame: gdb.Frame, pc: int, function: gdb.Block, callee: str, code: Code) -> None:
+        self.pc, self._function, self._callee, self.code = pc, function, callee, code
         source = frame.find_sal()
         self.line: int = source.line or 0
         self.file = path_of(source.symtab) if source.symtab else ""
@@ -50,6 +53,22 @@ class _Place:
         """A caller's `pc` lies inside its call instruction."""
         call = next((call for call in reversed(self.calls) if call.pc <= self.pc), None)
         return call if call and self.pc - call.pc < 8 else None
+
+    def called(self) -> list[str]:
+        """The call instruction still names a function that has ended in a tail call."""
+        call = self.current_call()
+        return [name for name in (self._callee, *(call.names[:1] if call else ())) if name]
+
+    def is_destroying(self) -> bool:
+        """A guard stays in scope while it, and the variables before it, are destroyed."""
+        return any(_DESTROYS.match(last_name(name)) for name in self.called())
+
+    def is_in_member_of(self, class_name: str) -> bool:
+        """TBB's `acquire` sets the guard's pointer before it waits."""
+        return any(class_of(name) == class_name != last_name(name) for name in self.called())
+
+    def is_optimised(self) -> bool:
+        return any(call.blocks for call in self.calls)
 
     def is_past(self, symbol: gdb.Symbol, class_name: str, rank: int) -> bool:
         """Whether the declaration has run. `rank` counts the earlier guards of that class on its line."""
@@ -65,13 +84,14 @@ class _Place:
             return self.line >= last and on_last[min(rank, len(on_last) - 1)].pc < (current.pc if current else self.pc)
         return self.line > last
 
-    def unlocks_since(self, symbol: gdb.Symbol, guard_names: set[str]) -> bool:
-        """Whether the function unlocks something by hand in the guard's scope, perhaps behind the guard's back."""
+    def unlocks_since(self, symbol: gdb.Symbol, guard: GuardClass, flagged: set[str]) -> bool:
+        """Whether the function unlocks by hand in the guard's scope. A class in `flagged` would note that itself."""
+        target = guard.target_of(guard.pointers[0])[0]
+        is_libcs = target is not None and lock_kind(target) == "mutex"
+        names = [call.names[0] for call in self.calls if call.names and symbol.line <= call.line <= self.line]
         return any(
-            symbol.line <= call.line <= self.line and call.names and is_unlock(call.names[0])
-            and class_of(call.names[0]) not in guard_names and not last_name(call.names[0]).startswith("~")
-            and last_name(call.names[0]) != class_of(call.names[0])
-            for call in self.calls
+            is_unlock(name) and class_of(name) not in flagged and (is_libcs or not _LIBC_UNLOCK.match(name))
+            for name in names
         )
 
 
@@ -107,51 +127,48 @@ class GuardPlaces:
             return []
         symbols = [symbol for block in blocks for symbol in block if symbol.is_variable or symbol.is_argument]
         symbols = [symbol for symbol in symbols if symbol.name and symbol.addr_class != gdb.SYMBOL_LOC_STATIC]
-        found = [(symbol, slot) for symbol in symbols if symbol.type for slot in slots_in(symbol.type, self._layouts)]
+        found = [
+            (symbol, slot) for symbol in symbols if symbol.type is not None
+            for slot in slots_in(symbol.type, self._layouts)
+        ]
         if not found:
             return []
-        place = _Place(frame, pc, blocks[0], self._code)
+        place = _Place(frame, pc, blocks[0], callee, self._code)
         return [
             Guard(symbol, slot, state, mode, _declaration(symbol, function))
-            for symbol, slot, state, mode in _judged(found, place, callee)
+            for symbol, slot, state, mode in _judged(found, place)
         ]
 
 
-def _judged(
-    found: list[tuple[gdb.Symbol, Slot]], place: _Place, callee: str
-) -> Iterator[tuple[gdb.Symbol, Slot, str, str | None]]:
-    """Leaves out what is no guard, and a guard that has not been built."""
-    call = place.current_call()
-    # The call instruction still names a function that has ended in a tail call.
-    called = [name for name in (callee, *(call.names[:1] if call else ())) if name]
-    is_leaving = any(_DESTROYS.match(last_name(name)) for name in called)
+def _judged(found: list[tuple[gdb.Symbol, Slot]], place: _Place) -> Iterator[tuple[gdb.Symbol, Slot, str, str | None]]:
+    """Leaves out what is no guard, and a guard that is known not to be there."""
     flagged = {slot.guard.name for _, slot in found if not slot.guard.is_own or slot.guard.flag}
-    for index, (symbol, slot) in enumerate(found):
-        guard, state, mode = slot.guard, HOLDS, slot.guard.mode
+    for symbol, slot in found:
+        guard, mode = slot.guard, slot.guard.mode
+        # Rust opens a variable's scope only once it has its value.
+        if guard.moves:
+            if not may_have_moved_in_rust(symbol, place.line, place.calls) and not place.is_destroying():
+                yield symbol, slot, HOLDS, mode
+            continue
+        if not symbol.is_argument and (path_of(symbol.symtab) != place.file or place.line < symbol.line):
+            continue
+        class_name = last_name(symbol.type.strip_typedefs().name or "") if symbol.type is not None else ""
+        on_its_line = [other.name for other, its in found if other.line == symbol.line and its.guard.name == guard.name]
+        is_built = symbol.is_argument or place.is_past(symbol, class_name, on_its_line.index(symbol.name))
+        if not is_built and any(is_constructor(name, class_name) for name in place.called()):
+            continue
         if guard.is_own:
             role = role_of(guard.name, is_lock(guard.pointers[0].type.target()), place.calls, place.code)
-            if role is None:
+            if role and role.is_reverse:
+                yield symbol, slot, RELEASES, None
+            if role is None or role.is_reverse:
                 continue
-            state, mode = RELEASES if role.is_reverse else HOLDS, role.mode
-        if guard.moves:
-            # Rust opens a variable's scope only once it has its value.
-            if may_have_moved(symbol, place.line, place.calls):
-                continue
-        elif not symbol.is_argument:
-            class_name = last_name(symbol.type.strip_typedefs().name or "") if symbol.type else ""
-            rank = len({other.name for other, its in found[:index]
-                        if other.line == symbol.line and its.guard.name == guard.name and other.name != symbol.name})
-            if path_of(symbol.symtab) != place.file or place.line < symbol.line:
-                continue
-            if not place.is_past(symbol, class_name, rank):
-                if place.line > symbol.line or any(is_constructor(name, class_name) for name in called):
-                    continue
-                state = UNSURE if state == HOLDS else state
-        # TBB's `acquire` sets the guard's pointer before it waits.
-        is_changing = any(class_of(name) == guard.name and last_name(name) != guard.name for name in called)
-        if state == HOLDS and (is_leaving or is_changing or place.unlocks_since(symbol, flagged)):
-            state = UNSURE
-        yield symbol, slot, state, mode
+            mode = role.mode
+        may_be_free = (
+            place.is_destroying() or place.is_in_member_of(guard.name) or place.unlocks_since(symbol, guard, flagged)
+            or (place.is_optimised() and may_have_let_go_in_cxx(symbol, guard.name, place.line, place.calls))
+        )
+        yield symbol, slot, HOLDS if is_built and not may_be_free else UNSURE, mode
 
 
 def _declaration(symbol: gdb.Symbol, function: gdb.Symbol) -> dict[str, Any]:
