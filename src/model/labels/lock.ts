@@ -1,12 +1,10 @@
 import type { Address } from '../address';
 import type { Holder } from '../holder';
-import { ownerOf, type Lock, type LockKind, type LockState, type MutexState } from '../lock';
+import { ownerOf, roleOf, type Lock, type LockKind, type LockState, type MutexState } from '../lock';
 import { holdersLabel } from './holder';
 import type { Lookup } from './lookup';
 import { counted, escapeControls } from './text';
 import { tidLabel } from './thread';
-
-export * from './holder';
 
 const KIND_NAMES: Record<LockKind, string> = {
   mutex: 'mutex',
@@ -23,7 +21,9 @@ const KIND_NAMES: Record<LockKind, string> = {
 /** `condvar`, `recursive mutex`, `FILE lock`. A dump from a later release may hold kinds that are not listed here. */
 export function kindLabel(lock: LockState & Pick<Lock, 'library'>): string {
   if (lock.library) return escapeControls(lock.library);
-  if (lock.kind === 'libc' && lock.role) return `${escapeControls(lock.role)} lock`;
+  const role = roleOf(lock);
+  if (role && lock.kind === 'libc') return `${escapeControls(role)} lock`;
+  if (role) return role === 'static' ? 'function static' : escapeControls(role);
   if (lock.kind === 'mutex' && lock.type && lock.type !== 'normal') return `${escapeControls(lock.type)} mutex`;
   return Object.hasOwn(KIND_NAMES, lock.kind) ? KIND_NAMES[lock.kind] : escapeControls(lock.kind);
 }
@@ -36,7 +36,7 @@ export function lockLabel(lock: Lock): string {
 /** Its name (with its address if others have that name too), else its role and address (`FILE lock 0x7f31`), else its address. */
 export function fullLockName(lock: Lock): string {
   if (lock.name) return escapeControls(lock.name) + (lock.ambiguousName ? ` (${lock.address})` : '');
-  return lock.kind === 'libc' && lock.role ? `${kindLabel(lock)} ${lock.address}` : lock.address;
+  return roleOf(lock) ? `${kindLabel(lock)} ${lock.address}` : lock.address;
 }
 
 export function addressLabel(address: Address, lookup: Lookup): string {
