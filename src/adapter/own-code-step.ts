@@ -6,7 +6,7 @@ export type StepCommand = '-exec-step' | '-exec-next' | '-exec-finish';
 
 const FRAMES_SEARCHED = 100;
 /** The library functions that are likely to call the user's code. All others are left at full speed. */
-const CALLS_BACK = /operator\(\)|invoke|lambda|\([*&]\)|call_once|make_(shared|unique)|emplace|construct_at/;
+const CALLS_BACK = /operator\(\)|invoke|lambda|\([*&]\)|make_(shared|unique)|emplace|construct_at/;
 /** How many of a library's lines one step may follow in search of that call. */
 const MOST_LIBRARY_LINES = 300;
 

@@ -43,7 +43,7 @@ describe('the walkthrough', () => {
       .first()
       .click();
     await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:19'));
-    await eventually(async () => assert.match((await screen.notes()).join(), /waits/));
+    await eventually(async () => assert.match((await screen.notes()).join(), /deadlock/));
     await bench.screenshots('sample');
     await bench.reset();
   });
