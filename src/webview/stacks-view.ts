@@ -7,6 +7,8 @@ export interface StacksState {
   /** The row that Tab leads to. */
   current?: string;
   scrollTop?: number;
+  /** The first row, when that was part of a finding or a stall. */
+  cause?: string;
 }
 
 /** Shows the stacks in `frame`, and moves through their rows by keyboard. */
@@ -35,7 +37,12 @@ export class StacksView {
 
   draw(stacks: Stacks): void {
     const hadFocus = document.hasFocus() && this.frame.contains(document.activeElement);
-    const top = this.frame.firstChild ? this.frame.scrollTop : (this.state.scrollTop ?? 0);
+    const [first] = stacks.cards;
+    const cause = first && !['other', 'idle'].includes(first.role) ? first.rows[0]?.id : undefined;
+    const kept = this.frame.firstChild ? this.frame.scrollTop : (this.state.scrollTop ?? 0);
+    // From one step to the next the stacks stay where they are, but a new hang must not be out of view.
+    const top = cause && cause !== this.state.cause ? 0 : kept;
+    this.state.cause = cause;
     this.stacks = stacks;
     this.frame.innerHTML = drawStacks(stacks, { interactive: true, open: new Set(this.state.open) });
     this.frame.scrollTop = top;

@@ -3,7 +3,7 @@ import { groupBy } from '../../model/group-by';
 import type { Holder } from '../../model/holder';
 import * as labels from '../../model/labels';
 import type { Lock } from '../../model/lock';
-import type { Frame, Thread } from '../../model/snapshot';
+import type { Thread } from '../../model/snapshot';
 import { sinceLabel } from '../graph/resources';
 import type { Role } from '../graph/roles';
 import { foldedAfter, type Row } from './stacks';
@@ -21,13 +21,15 @@ export function holdsOf(thread: Thread, lookup: labels.Lookup): Hold[] {
   return lookup.heldBy(thread.tid).map((holding) => ({ ...holding, thread, frame: frameOf(holding.holder, thread) }));
 }
 
-/** A function that is on the stack twice does not tell which of its calls took the lock. */
+/**
+ * A function that is on the stack twice does not tell which of its calls took the lock. One that has not reached the
+ * line may have left the lock held in an earlier call.
+ */
 function frameOf({ frame, guard, takenAt }: Holder, { frames }: Thread): number | undefined {
   if (frame !== undefined) return frames[frame] && frame;
-  const name = guard?.function ?? takenAt?.function;
-  const matches = (each: Frame): boolean => name !== undefined && each.function === name;
-  const index = frames.findIndex(matches);
-  return index >= 0 && index === frames.findLastIndex(matches) ? index : undefined;
+  const origin = guard?.function ? guard : takenAt;
+  const [call, another] = frames.filter((each) => !!origin?.function && each.function === origin.function);
+  return call && !another && (call.line ?? 0) >= (origin?.line ?? 0) ? frames.indexOf(call) : undefined;
 }
 
 function isWanted(holds: Hold[]): boolean {

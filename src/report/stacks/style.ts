@@ -46,6 +46,10 @@ ${[...DEPTHS, ...HEIGHTS].join('\n')}
 
 .stacks .row.hold { background: var(--lock); }
 .stacks :is(.frame, .library):has(+ .hold) { background: var(--lock); }
+/* A theme without tints sets --band, so that it still shows which frame a lock belongs to. */
+.stacks .row { box-sizing: border-box; border: 0 dashed var(--band, transparent); }
+.stacks :is(.frame, .library):has(+ .hold) { border-top-width: 1px; }
+.stacks :is(.hold:not(:has(+ .hold)), .heading:not(:last-child)) { border-bottom-width: 1px; }
 .stacks :is(.hold, .wait) .name { font-weight: 600; }
 .stacks .wait.idle .name { font-weight: normal; }
 .stacks .hold .name { padding: 0 5px; border: 1px solid var(--line); border-radius: 2px; background: var(--paper); }

@@ -57,10 +57,15 @@ describe('parallel stacks', () => {
     ]);
   });
 
-  it('do not guess the frame of a lock whose function has returned, or is on the stack twice', () => {
+  it('do not guess the frame of a lock whose function has returned, is on the stack twice, or is not at that line yet', () => {
     const sketch = new Sketch();
-    const thread = sketch.thread('walker', [frameAt('visit', 5), frameAt('each', 9), frameAt('visit', 6)]);
-    for (const name of ['visit', 'returned', 'each']) {
+    const thread = sketch.thread('walker', [
+      frameAt('visit', 5),
+      frameAt('each', 9),
+      frameAt('visit', 6),
+      frameAt('start', 1),
+    ]);
+    for (const name of ['visit', 'returned', 'start', 'each']) {
       sketch.mutex(name, thread).holders = [
         { tid: thread.tid, mode: 'exclusive', evidence: 'recorded', takenAt: frameAt(name, 2) },
       ];
@@ -71,6 +76,7 @@ describe('parallel stacks', () => {
       [
         ['visit', 'frame unknown'],
         ['returned', 'frame unknown'],
+        ['start', 'frame unknown'],
         ['each', ''],
       ],
     );
