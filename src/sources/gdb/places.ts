@@ -4,7 +4,7 @@ import type { LoadedFile } from '../../linux/elf/loaded';
 import { toAddress } from '../../model/address';
 import type { CapturedFrame } from '../../model/capture';
 
-/** Gives each frame without a source line what it takes to find that later. The files need not be on disk. */
+/** Gives each frame without a source line what it takes to find that later, also where gdb did not have its file. */
 export function placeFrames(stacks: CapturedFrame[][], loaded: LoadedFile[]): void {
   const files = loaded.flatMap(({ name, mapping, headers }) =>
     mapping && headers ? { name, start: mapping.start, ...headers.elf.extent, buildId: buildIdOf(headers) } : [],

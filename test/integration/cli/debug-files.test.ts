@@ -2,9 +2,12 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { Capture } from '../../../src/model/capture';
+import { DEFAULT_LIMITS } from '../../../src/model/limits';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { bareGdb, dumpJson, lockscope } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
+import { attachedTo, inGdb } from '../../support/in-gdb';
 import { ROOT, scratchFolder } from '../../support/paths';
 import { compile, stage, withStaged, type Staged } from '../../support/programs';
 import { DOORS, assertFault, copyInto, deadlockedOn, gcore, installLibraryDeadlock, sitesOf } from './support';
@@ -41,6 +44,7 @@ describe('a stripped program', () => {
     for (const source of [
       ['--pid', target.pid],
       ['--core', core],
+      ['--remote', `| gdbserver --attach - ${target.pid}`, '--program', program, '--sysroot', '/'],
     ]) {
       const snapshot = await dumpJson(source);
       assert.deepEqual(deadlockedOn(snapshot), UNNAMED);
@@ -147,6 +151,16 @@ describe('a program that was built with -gsplit-dwarf', () => {
       for (const gdb of [bareGdb(), gdbOfVersion('10'), gdbOfVersion('newest')]) await assertVerdict(pid, gdb);
     });
   });
+
+  it("gives an editor's gdb every thread's registers, and the cause", () =>
+    withStaged(withoutDwo(build()), async (staged) => {
+      const capture = inGdb<Capture>(attachedTo(staged), 'result = ask("threads", limits=given)', DEFAULT_LIMITS);
+      assert.deepEqual(
+        capture.threads.map(({ registers, stack }) => 'sp' in registers && capture.stacks[stack].length > 0),
+        [true, true, true],
+      );
+      assert.match(JSON.stringify(capture.warnings), /-gsplit-dwarf/);
+    }));
 
   it('keeps the verdict when only some of its units are split', () => {
     const whole = join(scratchFolder(), 'whole.c');

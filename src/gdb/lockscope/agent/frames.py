@@ -69,6 +69,10 @@ class FrameTable:
             entry["file"] = text_from(lambda: place.symtab.filename)
             entry["path"] = os.path.normpath(path) if os.path.isabs(path) else None
             entry["line"] = place.line
+        elif entry["module"]:
+            origin = self._target.modules.origin(entry["module"])
+            if origin:
+                entry["offset"], entry["buildId"] = hex(pc - origin[0]), origin[1]
         return {field: value for field, value in entry.items() if value}
 
 

@@ -94,6 +94,8 @@ class Stacks:
         except gdb.error as error:
             self.note(error)
             wants_calls = False
+        while frames and frames[-1].get("guessed") and "module" not in frames[-1]:
+            frames.pop()  # The guesses led nowhere.
         return frames, calls if wants_calls else []
 
     def _pattern(self, index: int, sp: int, calls: list[tuple[int, int]]) -> _Pattern | None:
