@@ -60,7 +60,8 @@ export function behindSharedCond(
   cxxCall: CxxCall | undefined,
   wait: FoundWait,
 ): FoundWait {
-  if (wait.match.kind !== 'cond') return wait;
+  // A thread that has been woken may be after something that is ready, and point to something else that is not.
+  if (wait.match.kind !== 'cond' || !wait.settled) return wait;
   if (cxxCall === 'static') {
     const lock = awaitedGuard(process, thread);
     return lock ? { ...wait, match: { kind: 'futex', lock, role: 'static' } } : wait;

@@ -28,7 +28,7 @@ export interface LockMatch {
   /** The mutex that a condvar's waiter has released. */
   mutex?: Address;
   role?: LibcLockRole | FutexRole | 'GIL';
-  /** The lock names its owner by `pthread_t`, and that thread has ended, taking its id with it. */
+  /** The lock stays held by a thread that has ended, and whose id it no longer tells. */
   ownerEnded?: boolean;
 }
 

@@ -52,13 +52,15 @@ export function asGilWait({ process, thread }: FutexWaiter, wait: FoundWait): Fo
   const size = process.platform.layouts('cond')[0]?.size ?? 0;
   if (match.mutex && match.mutex !== plus(match.lock, size)) return undefined;
   const inPython = process.symbols.get(match.lock)?.symbol === '_PyRuntime' || callsFromPython(process.frames(thread));
-  if (!inPython || !readGil(process, match.lock)) return undefined;
+  const gil = inPython ? readGil(process, match.lock) : undefined;
+  if (!gil) return undefined;
   return {
     match: { kind: 'mutex', lock: match.lock, role: 'GIL' },
     timed: false,
     retried: true,
     shared: false,
-    settled: true,
+    // While the GIL is free or changes hands, its waiters are about to run.
+    settled: gil.holder !== undefined,
   };
 }
 

@@ -26,15 +26,17 @@ export function matchMuslMutex(waiter: FutexWaiter): Match | undefined {
   if (!mayBe(waiter, 'mutex', 'cond') || (command !== 'lock-pi' && value < FUTEX_WAITERS)) return undefined;
   const [mutex] = around(waiter, 'mutex', 'lock');
   if (!mutex || isDeclared(waiter, 'rwlock', waiter.address)) return undefined;
-  const { owner, shared } = decodeMutex(mutex.struct);
+  const { owner, shared, state, robust } = decodeMutex(mutex.struct);
   // A read-locked rwlock has a count where a mutex has its owner, so an owner that does not exist proves nothing.
   const fits =
     mutex.valid &&
     shared === waiter.shared &&
     (command === 'lock-pi' || (mutex.struct.number('waiters') > 0 && (value & FUTEX_TID_MASK) !== 0)) &&
     (owner === null || ids.byRecordedId(owner) !== undefined);
+  // A thread that ends marks all its mutexes (pthread_create.c), but only a robust one can be locked after that.
+  const ownerEnded = state === 'owner-died' && !robust && command !== 'lock-pi';
   return callKind === 'mutex' || isDeclared(waiter, 'mutex', mutex.lock) || fits
-    ? { kind: 'mutex', lock: mutex.lock }
+    ? { kind: 'mutex', lock: mutex.lock, ...(ownerEnded && { ownerEnded }) }
     : undefined;
 }
 

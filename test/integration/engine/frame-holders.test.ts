@@ -3,9 +3,14 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { analyse } from '../../../src/analysis/analyse';
+import { captureWithGdb } from '../../../src/inspect/with-gdb';
+import type { Capture } from '../../../src/model/capture';
 import { holdersOf } from '../../../src/model/lock';
 import { bareGdb, dumpJson, lockscope } from '../../support/cli';
 import { condaPackage } from '../../support/conda';
+import { gdbOfVersion } from '../../support/gdbs';
+import { BUNDLE } from '../../support/in-gdb';
 import { mapValues, NamedDump } from '../../support/named';
 import { ROOT } from '../../support/paths';
 import { compile, withStaged, type Staged } from '../../support/programs';
@@ -19,6 +24,13 @@ const compileCxx = (source: string, [compiler, ...flags]: string[], more: string
 
 const dump = async (staged: Staged) =>
   new NamedDump(await dumpJson(['--pid', String(staged.pid), '--gdb', bareGdb()]), staged);
+
+/** The dump of a capture after `change` has been made to it. */
+async function changedDump(staged: Staged, change: (capture: Capture) => void, gdb = bareGdb()) {
+  const capture = await captureWithGdb({ pid: staged.pid }, { agentFile: BUNDLE, gdb });
+  change(capture);
+  return new NamedDump(analyse(capture), staged);
+}
 
 async function check(staged: Staged) {
   const { stdout, stderr } = await lockscope(['check', '--pid', staged.pid, '--format', 'json']);
@@ -84,11 +96,13 @@ describe('A wait in futex_waitv or futex_wait', () => {
 });
 
 describe('The thread that initialises a function static', () => {
+  const blockers = { settings: 'logger', logger: 'settings', reader: 'filler', behind: 'inside' };
   const builds: [string[], string][] = [
     [CXX.libstdcxx, '-O0 -g'],
     [CXX.libstdcxx, '-O2 -g'],
     [CXX.libstdcxx, '-O2 -s -fPIC'],
     [CXX.libstdcxx, '-O2 -static'],
+    [CXX.libstdcxx, '-O2 -s -fno-plt'],
     [CXX.clang, '-O2 -s'],
     [CXX.libcxx, '-O2 -s'],
   ];
@@ -96,8 +110,25 @@ describe('The thread that initialises a function static', () => {
     it(`is told from others in the same function, with ${command.join(' ')} ${flags}`, () =>
       withStaged(compileCxx('statics.cc', command, flags), async (staged) => {
         const named = await dump(staged);
-        assertBlockers(named, { settings: 'logger', logger: 'settings', reader: 'filler', behind: 'inside' });
+        assertBlockers(named, blockers);
         assert.deepEqual(named.findings(), [['probable-deadlock', 'logger', 'settings']]);
+      }));
+  }
+
+  for (const version of ['10', 'newest'] as const) {
+    it(`is found in stripped code by gdb ${version}`, () =>
+      withStaged(compileCxx('statics.cc', CXX.libstdcxx, '-O2 -s -fPIC'), async (staged) =>
+        assertBlockers(await changedDump(staged, () => {}, gdbOfVersion(version)), blockers),
+      ));
+  }
+
+  for (const flags of ['-O0 -g', '-O2 -g']) {
+    it(`is told by its line where code is not read, as on other CPUs, with ${flags}`, () =>
+      withStaged(compileCxx('statics.cc', CXX.libstdcxx, flags), async (staged) => {
+        const named = await changedDump(staged, ({ stacks }) =>
+          stacks.flat().forEach((frame) => delete frame.initialises),
+        );
+        assertBlockers(named, blockers);
       }));
   }
 });
@@ -172,6 +203,30 @@ describe("CPython's GIL", () => {
       });
     });
   }
+
+  it('is still waited for by a thread that was stopped just as its try timed out', () =>
+    withStaged(['/usr/bin/python3', script], async (staged) => {
+      await stuck(staged, 'owner');
+      const named = await changedDump(staged, ({ threads }) => {
+        const owner = threads.find(({ tid }) => tid === staged.tids.owner)!;
+        delete owner.syscall;
+        owner.registers.rax = '0xffffffffffffff92'; // -ETIMEDOUT
+      });
+      assertBlockers(named, { owner: 'holder' });
+    }));
+
+  it('blocks nobody for good while it is free', () =>
+    withStaged(['/usr/bin/python3', script], async (staged) => {
+      await stuck(staged, 'owner', 'bystander');
+      const named = await changedDump(staged, (capture) => {
+        const locked = BigInt(analyse(capture).locks.find(({ name }) => name === 'GIL')!.address) - 16n;
+        for (const block of capture.memory) {
+          const at = 2 * Number(locked - BigInt(block.address));
+          if (at >= 0 && at < block.hex.length) block.hex = `${block.hex.slice(0, at)}00${block.hex.slice(at + 2)}`;
+        }
+      });
+      assert.deepEqual([wantedBy(named, 'owner').state, named.findings()], ['unlocked', []]);
+    }));
 
   it('makes no cycle when the owner of the mutex does not need it', () =>
     withStaged(['/usr/bin/python3', script, 'no cycle'], async (staged) => {

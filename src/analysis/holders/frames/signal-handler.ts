@@ -41,7 +41,9 @@ function interruptedHolder(process: Process, lock: Lock, stacks: Map<number, Cap
   const frames = stacks.get(suspects[0]?.tid ?? 0) ?? [];
   const call = holdingCall(frames);
   if (!call || !frames.slice(0, call.start).some(({ signal }) => signal)) return [];
-  const name = call.names.at(-1)?.replace(/^_+(GI_+)?(libc_)?/, '');
+  // In a static program without debug info, the call's frames run on into the program's own.
+  const outermost = process.target.staticLibc ? call.names.findLast(callKindOf) : call.names.at(-1);
+  const name = outermost?.replace(/^_+(GI_+)?(libc_)?/, '');
   const basis = `the call ${name ? `to ${name}` : 'into libc'} that its signal handler interrupted`;
   return soleHolder(lock.address, suspects, basis);
 }

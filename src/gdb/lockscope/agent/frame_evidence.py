@@ -57,8 +57,8 @@ def _describe_libc_calls(target: Target, stacks: list[Stack]) -> None:
                 start = "functionStart" not in frame and function_start(target, frame["module"], pc - is_return_address)
                 if start:
                     frame["functionStart"] = hex(start)
-            elif interrupted and is_return_address and "callee" not in frame and _in_libc(stack[level - 1]):
-                callee = callee_before(target, pc)
+            elif interrupted and is_return_address and "callee" not in frame:
+                callee = (target.facts["staticLibc"] or _in_libc(stack[level - 1])) and callee_before(target, pc)
                 if callee:
                     frame["callee"] = callee
             interrupted = interrupted or bool(frame.get("signal"))

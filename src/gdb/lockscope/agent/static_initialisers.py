@@ -12,6 +12,7 @@ from typing import Dict, NamedTuple
 import gdb
 
 from ..memory import read_bytes
+from ..symbols import run
 
 Registers = Dict[str, int]
 
@@ -82,9 +83,17 @@ class Code:
             match = _INSTRUCTION.match(str(listed["asm"]))
             name, text, address, symbol = match.groups("") if match else ("ret", "", "", "")
             operands = re.sub(r"[%$]", "", text).strip().split(",")[::-1 if self._is_intel else 1]
+            if address and name.startswith(("call", "jmp")):
+                symbol = _called_through(int(address, 16))
             end = pc + int(str(listed["length"]))
             self._known[pc] = _Instruction(name, operands, int(address, 16) if address else None, symbol, end)
         return self._known[pc]
+
+
+def _called_through(slot: int) -> str:
+    """The function behind an entry of the GOT, which code built with -fno-plt calls directly."""
+    answer, found, _ = run("info symbol %#x" % int.from_bytes(read_bytes(slot, 8), "little")).partition(" in section ")
+    return (answer if found else "") + "@got"
 
 
 def _number(operand: str) -> int | None:
