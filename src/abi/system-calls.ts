@@ -128,3 +128,8 @@ export function decodeSystemCall(
     ...(child !== undefined && { child }),
   };
 }
+
+/** False for a call that is known only by its number. */
+export function maySleep({ name }: BlockedCall): boolean {
+  return ROWS.some((row) => row.name === name);
+}

@@ -33,6 +33,8 @@ function entryOf(frames: Frame[]): string | undefined {
     !frame.guessed && !isRuntime(frame) && !STARTS_A_THREAD.test(frame.function ?? '');
   const fits = (frame: Frame): boolean => !!frame.function && isOwn(frame) && !NAMELESS.test(frame.function);
   const outermost = frames.findLastIndex(fits);
+  const file = frames.findLast((frame) => frame.file && isOwn(frame))?.file;
+  if (outermost < 0) return file && `lambda in ${file.slice(file.lastIndexOf('/') + 1)}`;
   // What a stripped function calls is not what the thread runs.
   if (frames.slice(outermost).some((frame) => !frame.function && frame.module && isOwn(frame))) return undefined;
   const job = frames.findLastIndex((frame, at) => at < outermost && CALLS_A_JOB.test(frame.function ?? ''));

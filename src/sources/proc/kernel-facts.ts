@@ -1,5 +1,5 @@
 import { readlinkSync } from 'node:fs';
-import { decodeSystemCall } from '../../abi/system-calls';
+import { decodeSystemCall, maySleep } from '../../abi/system-calls';
 import { whileAlive } from '../../linux/proc/access';
 import { readListed, type ProcessScan } from '../../linux/proc/scan';
 import { readStatus } from '../../linux/proc/status';
@@ -30,7 +30,8 @@ export function readKernelFacts({ pid, arch, tasks, sharedMappings, scan }: Kern
     const call = raw && decodeSystemCall(arch, raw.number, raw.args);
     const stopped = own?.stopped ? (own.tracer ? 'debugger' : 'signal') : undefined;
     if (raw && (!call || call.name === 'restart_syscall')) waitedAt.push(Number(raw.args[0]));
-    if (!call) return stopped ? { tid, stopped } : [];
+    // A thread is often stopped on its way out of a call that never sleeps, such as the one by which `abort` signals it.
+    if (!call || (stopped && !maySleep(call))) return stopped ? { tid, stopped } : [];
     const file =
       call.descriptor !== undefined && whileAlive(pid, tid, () => readlinkSync(`/proc/${tid}/fd/${call.descriptor}`));
     if (file) call.file = file;
