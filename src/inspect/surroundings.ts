@@ -1,7 +1,7 @@
 // Joins a debugger's capture of a local process with what /proc says of it, and of the processes that it waits for.
 import { analyse } from '../analysis/analyse';
 import { ProcessScan } from '../linux/proc/scan';
-import type { Task } from '../linux/proc/tasks';
+import { parseSyscall, type Task } from '../linux/proc/tasks';
 import type { Capture } from '../model/capture';
 import { LockscopeError } from '../model/errors';
 import type { KernelFacts } from '../model/kernel-facts';
@@ -13,6 +13,8 @@ import { finish } from './finish';
 import { analyseReadings, type FollowOptions, type Others } from './follow';
 import { ProcessReader } from './process-reader';
 import type { RecordingTools } from './recording';
+
+const LARGEST_LOCK = 64;
 
 export interface Surroundings extends Others {
   tasks: Task[];
@@ -51,19 +53,27 @@ export function analyseWithSurroundings(
   const others = around.others.map((other) => ({ ...other, capture: captures.get(other.pid) ?? other.capture }));
   const snapshot = analyseReadings({ target: { capture, kernel: around.kernel }, others, unread: around.unread });
   const lookup = lookupOf(snapshot);
-  const isShared = (tid: number): boolean => {
+  const tasks = new Map([around, ...around.others].flatMap((each) => each.tasks.map((task) => [task.tid, task])));
+  /** Who else maps a lock is known only for a wait that /proc saw, and is of one moment only if nobody does. */
+  const mayInvolveOthers = (tid: number): boolean => {
     const { resource } = lookup.edge(tid) ?? {};
-    const { sharedMappings } =
-      others.find(({ pid }) => pid === lookup.otherProcessOf(tid)?.pid)?.kernel ?? around.kernel;
-    const at = resource?.kind === 'lock' ? Number(resource.address) : -1;
-    return sharedMappings.some(({ start, end, sharers }) => start <= at && at < end && (sharers?.pids.length ?? 0) > 1);
+    const lock = resource?.kind === 'lock' && lookup.lock(resource.address, resource.pid);
+    if (!lock || !('shared' in lock) || !lock.shared) return false;
+    const { sharedMappings } = others.find(({ pid }) => pid === resource.pid)?.kernel ?? around.kernel;
+    const at = Number(lock.address);
+    const wasSeen = Math.abs(Number(parseSyscall(tasks.get(tid)?.syscall ?? '').call?.args[0]) - at) < LARGEST_LOCK;
+    return (
+      !wasSeen ||
+      sharedMappings.some(({ start, end, sharers }) => start <= at && at < end && sharers?.pids.length !== 1)
+    );
   };
-  const stands = ({ threads, kind }: Finding): boolean => {
+  const stands = ({ threads, kind, form }: Finding): boolean => {
     const [home, ...more] = new Set(threads.map((tid) => lookup.otherProcessOf(tid)?.pid));
+    const restsOnAbsence = kind === 'all-blocked' || (form ?? kind) === 'abandoned';
     const isOfOneMoment =
       more.length === 0 &&
       (home === undefined || captures.has(home)) &&
-      (kind !== 'abandoned' || !threads.some(isShared));
+      !(restsOnAbsence && threads.some(mayInvolveOthers));
     return isOfOneMoment || threads.every((tid) => around.confirmed.has(tid));
   };
   return { ...snapshot, findings: snapshot.findings.filter(stands) };
