@@ -72,11 +72,16 @@ function writeIntoPage(name: string, figures: string): void {
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { rounds: { type: 'string' }, write: { type: 'boolean' }, 'libc-symbols': { type: 'boolean' } },
+    options: {
+      rounds: { type: 'string' },
+      write: { type: 'boolean' },
+      'libc-symbols': { type: 'boolean' },
+      help: { type: 'boolean' },
+    },
   });
   const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
   const known = [...PARTS, ...Object.keys(PROGRAMS)];
-  if (positionals.some((name) => !known.includes(name)) || (rounds !== undefined && !(rounds >= 1))) {
+  if (values.help || positionals.some((name) => !known.includes(name)) || (rounds !== undefined && !(rounds >= 1))) {
     throw new Error(`Usage: npm run bench -- [--rounds N] [--libc-symbols] [--write] [${known.join('|')}]...`);
   }
   const withLibcSymbols = values['libc-symbols'] ?? false;
