@@ -28,7 +28,7 @@ export function decodeLibcLock(process: Process, ids: ThreadIds, match: LockMatc
 }
 
 function recordedOwner(process: Process, ids: ThreadIds, { lock, role }: LockMatch, word: number): number | undefined {
-  if (process.target.libc === 'musl') return word & ~MUSL_STREAM_WAITERS;
+  if (process.target.libc === 'musl') return role === 'FILE' ? word & ~MUSL_STREAM_WAITERS : undefined;
   const [layout] = process.platform.layouts(role === 'loader' ? 'mutex' : 'streamLock');
   const struct = layout && process.struct(layout, lock);
   if (role === 'loader') return (struct && decodeMutex(struct).owner) ?? undefined;

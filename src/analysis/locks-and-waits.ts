@@ -95,7 +95,10 @@ function nameOf(process: Process, address: Address, lock: LockState): Pick<Lock,
   const declared = process.declared.get(address);
   if (declared?.kind === lock.kind) return { name: declared.name, ...(declared.scope && { scope: declared.scope }) };
   if (lock.kind === 'libc' && lock.role === 'FILE') return { name: streamName(process, address) ?? null };
-  const found = lock.kind === 'libc' && lock.role === 'loader' ? undefined : process.symbols.get(address);
+  const found =
+    lock.kind === 'libc' && (lock.role === 'loader' || lock.role === 'time zone')
+      ? undefined
+      : process.symbols.get(address);
   const [, scope, variable] = STATIC_GUARD.exec(found?.symbol ?? '') ?? [];
   if (variable) return { name: variable, ...(scope && { scope }) };
   if (lock.kind === 'futex' && lock.role && LIBRARY_DATA.test(found?.symbol ?? '')) return { name: null };

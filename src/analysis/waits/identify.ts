@@ -10,7 +10,14 @@ import { matchGlibcBarrier, matchJoin, matchOnce, matchSemaphore } from './commo
 import { matchGlibcCond, matchGlibcCondDrain } from './glibc-cond';
 import { matchGlibcInternalLock, matchGlibcMutex } from './glibc-mutex';
 import { matchGlibcRwlock } from './glibc-rwlock';
-import { matchMuslBarrier, matchMuslCond, matchMuslMutex, matchMuslRwlock, matchMuslStream } from './musl';
+import {
+  matchMuslBarrier,
+  matchMuslCond,
+  matchMuslInternalLock,
+  matchMuslMutex,
+  matchMuslRwlock,
+  matchMuslStream,
+} from './musl';
 import { mayBe, pointersNear, type FoundWait, type Match, type Matcher, type FutexWaiter } from './futex-waiter';
 import { spinlockOf } from './spinning';
 import { syscallOf } from './syscall';
@@ -36,6 +43,7 @@ const MATCHERS: Record<string, Matcher[] | undefined> = {
     matchMuslCond,
     matchMuslBarrier,
     matchMuslStream,
+    matchMuslInternalLock,
     matchOnce,
   ],
 };

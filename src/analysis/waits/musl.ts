@@ -130,3 +130,9 @@ export function matchMuslStream(waiter: FutexWaiter): Match | undefined {
   const ownerEnded = process.uint32(address) === MUSL_STREAM_WAITERS;
   return { kind: 'libc', lock: address, role: 'FILE', ...(ownerEnded && { ownerEnded }) };
 }
+
+/** The locks of malloc and of the time zone, whose word is negative while held: musl 1.2.3's src/thread/__lock.c. */
+export function matchMuslInternalLock({ address, value, shared, callKind }: FutexWaiter): Match | undefined {
+  if (value < FUTEX_WAITERS || shared || (callKind !== 'malloc' && callKind !== 'time')) return undefined;
+  return { kind: 'libc', lock: address, role: callKind === 'malloc' ? 'malloc arena' : 'time zone' };
+}

@@ -16,7 +16,7 @@ import { ROOT } from '../../support/paths';
 import { compile, withStaged, type Staged } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
 import { skip } from '../../support/skip';
-import { compileFor, prepared } from '../../support/toolchains';
+import { compileFor, prepared, toolchain } from '../../support/toolchains';
 
 const CXX = { libstdcxx: ['g++'], libcxx: ['clang++', '-stdlib=libc++'], clang: ['clang++'] };
 const compileCxx = (source: string, [compiler, ...flags]: string[], more: string) =>
@@ -176,6 +176,15 @@ describe('A lock of libc that a signal handler waits for', () => {
         assert.deepEqual(named.findings(), []);
       });
     });
+  }
+
+  for (const name of ['system', 'musl']) {
+    it(`is held by the code that crashed, in a static program on ${name}`, () =>
+      withStaged(compileFor(toolchain(name), 'holders/crash_handler.c', ['-O2', '-g', '-static']), async (staged) => {
+        const named = await dump(staged);
+        assert.deepEqual(named.findings(), [['probable-deadlock', 'clock']]);
+        assert.match(wantedBy(named, 'clock').holders![0].basis!, /call to localtime /);
+      }));
   }
 });
 

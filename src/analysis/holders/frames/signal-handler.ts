@@ -1,3 +1,4 @@
+import { distance } from '../../../model/address';
 import type { CapturedFrame, CapturedTarget } from '../../../model/capture';
 import { ownerOf, type Lock } from '../../../model/lock';
 import { callKindOf, isLibcCode, type LibcCallKind } from '../../call-site';
@@ -9,6 +10,8 @@ import { soleHolder, threadsWithFrame } from './sole-holder';
 const LOCK_SHARERS: (LibcCallKind | undefined)[] = ['malloc', 'time'];
 /** glibc 2.17 reaches the wait through a stub for each place. */
 const WAIT_HELPER = /lll_lock_wait|futex_wait|^_L_lock_|vsyscall|__libc_do_syscall/;
+
+const LONGEST_CALL_INSTRUCTION = 4;
 
 /** One call into libc: frames of libc's that follow each other. */
 interface LibcCall {
@@ -57,9 +60,15 @@ function holdingTest({ frames, names }: LibcCall): (call: LibcCall) => boolean {
   const isOfFamily = (name: string): boolean =>
     callKindOf(name) === family || (family === 'malloc' && /fork/.test(name));
   return (call) =>
-    !isSameFunction(call.frames[0], sleeper) &&
+    !isAtWait(call.frames[0], sleeper) &&
     (call.frames.some((frame) => isSameFunction(frame, locker)) ||
       (LOCK_SHARERS.includes(family) && call.names.some(isOfFamily)));
+}
+
+/** Without names, the place tells: a signal moves a waiting thread back onto the instruction that made the call. */
+function isAtWait(frame: CapturedFrame | undefined, sleeper: CapturedFrame | undefined): boolean {
+  const back = frame && sleeper ? distance(frame.pc, sleeper.pc) : -1;
+  return isSameFunction(frame, sleeper) || (back >= 0 && back <= LONGEST_CALL_INSTRUCTION);
 }
 
 function isSameFunction(one: CapturedFrame | undefined, other: CapturedFrame | undefined): boolean {
