@@ -42,14 +42,21 @@ export interface RunProcess {
   program: string | null;
 }
 
+/** A moment in the life of the thread `serial`. Its epoch rises whenever it starts a thread or has joined one. */
+export interface Moment {
+  serial: number;
+  epoch: number;
+}
+
 export interface RunThread {
   process: RunProcess;
   tid: number;
   name: string | null;
   /** Unique in the job. */
   serial: number;
-  /** It is, or descends from, the `creation`th thread or process that the thread `serial` started. */
-  ancestors: { serial: number; creation: number }[];
+  /** When it, its parent and so on were started. */
+  ancestors: Moment[];
+  joined?: Moment;
 }
 
 export interface LockUse extends ModuleAddress, Pick<RecordedLock, 'id' | 'kind'> {
@@ -61,8 +68,9 @@ export interface LockUse extends ModuleAddress, Pick<RecordedLock, 'id' | 'kind'
 /** A thread asked for a lock, with no timeout, while it held others. */
 export interface RunOrder {
   thread: RunThread;
-  /** How many threads it had started when it last did so. */
-  creations: number;
+  /** The thread's epochs when it first and last did so. */
+  firstEpoch: number;
+  lastEpoch: number;
   held: LockUse[];
   wanted: LockUse;
 }

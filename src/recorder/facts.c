@@ -5,8 +5,7 @@
 #include "sites.h"
 #include "threads.h"
 
-// One call stack that takes short-lived locks must not crowd out the others, least of all in a table half full.
-enum { ORDERS_PER_SITE = 4096, ORDERS_PER_SITE_WHEN_SHORT = 16, CONTENDED_LOCKS_PER_SITE = 32 };
+enum { FEWEST_ORDERS_PER_SITE = 64, CONTENDED_LOCKS_PER_SITE = 32 };
 enum { DEEPEST_ORDER = 128 };
 // Finding a mapping takes some 50 microseconds.
 enum { MOST_PLACED_INITS = 1024 };
@@ -60,16 +59,25 @@ RARE static record_id log_order(struct thread *self, const struct held *wanted, 
   struct order_record *record = log_reserve(sizeof *record + count * sizeof record->held[0]);
   if (!record) return 0;
   record->thread = thread;
-  record->creations = self->creations;
+  record->first_epoch = record->last_epoch = self->epoch;
   record->wanted = use;
   for (uint32_t at = 0, written = 0; at < self->held_count && written < count; at++)
     if (is_other_lock(&self->slots[at], wanted)) record->held[written++] = describe(self, &self->slots[at]);
   return log_commit(&record->head, ORDER);
 }
 
+// A call stack that takes short-lived locks must not crowd out the others, nor a process the rest of the job. So the
+// share of each shrinks with the room left, and a part of the table and of the file is kept for those that take few.
+static int64_t most_orders_per_site(void) {
+  int64_t by_table = ((int64_t)MOST_SEEN * 3 / 4 - seen_count()) / 3;
+  int64_t by_file = ((int64_t)log_header->size / 2 - (int64_t)PEEK(log_header->used)) / 2048;
+  int64_t share = by_table < by_file ? by_table : by_file;
+  return share > FEWEST_ORDERS_PER_SITE ? share : FEWEST_ORDERS_PER_SITE;
+}
+
 static struct seen *add_order(uint64_t key, uint32_t site_number) {
   struct site *site = site_counts(site_number);
-  if (PEEK(site->orders) >= (seen_count() < MOST_SEEN / 2 ? ORDERS_PER_SITE : ORDERS_PER_SITE_WHEN_SHORT)) {
+  if (PEEK(site->orders) >= most_orders_per_site()) {
     if (!PEEK(site->dropped) && SWAP_IF(site->dropped, 0, 1)) log_gap(SITE_ORDERS, site_record(site_number));
     return NULL;
   }
@@ -98,8 +106,8 @@ void note_order(struct thread *self, const struct held *wanted, uint64_t key) {
     if (!PEEK(seen->by[at].serial) && SWAP_IF(seen->by[at].serial, 0, self->serial))
       seen->by[at].record = log_order(self, wanted, count);
     if (PEEK(seen->by[at].serial) != self->serial) continue;
-    struct order_record *record = self->creations && seen->by[at].record ? log_record(seen->by[at].record) : NULL;
-    if (record && record->creations != self->creations) record->creations = self->creations;
+    struct order_record *record = self->epoch && seen->by[at].record ? log_record(seen->by[at].record) : NULL;
+    if (record && record->last_epoch != self->epoch) record->last_epoch = self->epoch;
     return;
   }
 }

@@ -21,7 +21,7 @@ INLINE bool check_order(struct thread *self, struct held wanted, bool blocks) {
     if (UNLIKELY(slot->address == wanted.address) && slot->stamp == wanted.stamp) return true;
     if (slot->address) key += hash_of(slot);
   }
-  uint64_t visit = mix(key, (uint64_t)self->serial << 32 | self->creations);
+  uint64_t visit = mix(key, (uint64_t)self->serial << 32 | self->epoch);
   uint32_t *noted = &noted_orders[visit % COUNT(noted_orders)];
   if (blocks && UNLIKELY(PEEK(*noted) != visit >> 32)) {
     struct held copy = wanted; // Lets `wanted` stay in registers.

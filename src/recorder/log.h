@@ -30,9 +30,9 @@ struct process_record {
   char program[68];
 };
 
-// The thread is, or descends from, the `creation`th that the thread `serial` started.
-struct ancestor {
-  uint32_t serial, creation;
+// A moment in the life of the thread `serial`. Its epoch rises whenever it starts a thread or has joined one.
+struct moment {
+  uint32_t serial, epoch;
 };
 
 struct thread_record {
@@ -41,7 +41,8 @@ struct thread_record {
   int32_t tid;
   uint32_t serial, unused;
   char name[16];
-  struct ancestor ancestors[MOST_ANCESTORS];
+  struct moment joined;
+  struct moment ancestors[MOST_ANCESTORS]; // When it, its parent and so on were started.
 };
 
 struct module_file {
@@ -77,7 +78,7 @@ struct lock_use {
 struct order_record {
   struct record head;
   record_id thread;
-  uint32_t creations; // How many threads it had started when it last took this order.
+  uint32_t first_epoch, last_epoch, unused;
   struct lock_use wanted, held[];
 };
 

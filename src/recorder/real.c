@@ -4,7 +4,7 @@
 #include "elf.h"
 
 #define AS_TEXT(name) #name,
-static const char *const NAMES[] = {WRAPPED_FUNCTIONS(AS_TEXT)};
+static const char *const NAMES[] = {REAL_FUNCTIONS(AS_TEXT)};
 enum { CLOCK_MONOTONIC = 1 };
 
 extern const struct elf_dynamic _DYNAMIC[];

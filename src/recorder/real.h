@@ -1,8 +1,8 @@
-// The functions that the recorder stands in front of.
+// libc's functions, nearly all of which the recorder stands in front of.
 #pragma once
 #include "system.h"
 
-#define WRAPPED_FUNCTIONS(X)                                                                                           \
+#define REAL_FUNCTIONS(X)                                                                                           \
   X(pthread_mutex_lock) X(pthread_mutex_trylock) X(pthread_mutex_timedlock) X(pthread_mutex_clocklock)                 \
   X(pthread_mutex_unlock) X(pthread_mutex_init)                                                                        \
   X(pthread_rwlock_rdlock) X(pthread_rwlock_tryrdlock) X(pthread_rwlock_timedrdlock) X(pthread_rwlock_clockrdlock)     \
@@ -11,10 +11,10 @@
   X(pthread_spin_lock) X(pthread_spin_trylock) X(pthread_spin_unlock) X(pthread_spin_init)                             \
   X(pthread_cond_wait) X(pthread_cond_timedwait) X(pthread_cond_clockwait)                                             \
   X(mtx_lock) X(mtx_trylock) X(mtx_timedlock) X(mtx_unlock) X(cnd_wait) X(cnd_timedwait)                               \
-  X(pthread_create) X(thrd_create) X(fork) X(dlclose) X(prctl)
+  X(pthread_create) X(thrd_create) X(pthread_join) X(thrd_join) X(pthread_self) X(fork) X(dlclose) X(prctl)
 
 #define AS_ENUMERATOR(name) REAL_##name,
-enum real_function { WRAPPED_FUNCTIONS(AS_ENUMERATOR) REAL_COUNT };
+enum real_function { REAL_FUNCTIONS(AS_ENUMERATOR) REAL_COUNT };
 
 typedef void (*any_function)(void);
 

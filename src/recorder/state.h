@@ -55,10 +55,10 @@ struct thread {
   uint32_t held_count; // Up to the last slot in use.
   record_id process;
   struct held *held;
-  uint32_t generation, next_stamp, creations, replay_turn;
+  uint32_t generation, next_stamp, epoch, replay_turn;
   bool busy; // Inside the recorder, which a signal handler must then pass by.
   record_id record;
-  struct ancestor ancestors[MOST_ANCESTORS];
+  struct moment ancestors[MOST_ANCESTORS];
   void *(*start)(void *);
   void *start_argument;
   uintptr_t readable_pages[16];

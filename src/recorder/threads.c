@@ -1,4 +1,6 @@
 #include "threads.h"
+#include "real.h"
+#include "seen.h"
 
 enum { PR_GET_NAME = 16 };
 // Looking at this many for each new thread keeps the pool within a third of the number that live.
@@ -54,12 +56,12 @@ static struct thread *new_thread(void) {
 // `parent` is the thread itself after a fork.
 static void begin_life(struct thread *thread, const struct thread *parent) {
   for (int at = MOST_ANCESTORS - 1; at > 0; at--)
-    thread->ancestors[at] = parent ? parent->ancestors[at - 1] : (struct ancestor){0, 0};
-  thread->ancestors[0] = parent ? (struct ancestor){parent->serial, parent->creations} : (struct ancestor){0, 0};
+    thread->ancestors[at] = parent ? parent->ancestors[at - 1] : (struct moment){0, 0};
+  thread->ancestors[0] = parent ? (struct moment){parent->serial, parent->epoch} : (struct moment){0, 0};
   thread->serial = FETCH_ADD(log_header->threads, 1) + 1;
   thread->next_stamp = (uint32_t)mix(0, thread->serial);
   thread->process = recorder.process;
-  thread->creations = 0;
+  thread->epoch = 0;
   thread->record = 0;
 }
 
@@ -127,7 +129,20 @@ record_id thread_record(struct thread *self) {
   record->serial = self->serial;
   system_call(SYS_PRCTL, PR_GET_NAME, (long)record->name, 0, 0, 0, 0);
   memcpy(record->ancestors, self->ancestors, sizeof record->ancestors);
-  return self->record = log_commit(&record->head, THREAD);
+  self->record = log_commit(&record->head, THREAD);
+  uint64_t key = mix(THREAD, ((uintptr_t(*)(void))real_function(REAL_pthread_self))());
+  struct seen *by_handle = seen_find(key);
+  if (by_handle || (by_handle = seen_add(key))) STORE(by_handle->by[0].record, self->record);
+  return self->record;
+}
+
+// `newest` is the last thread that had been started when the join began. A later one may have the handle by now.
+void note_join(struct thread *self, uintptr_t handle, uint32_t newest) {
+  struct seen *by_handle = seen_find(mix(THREAD, handle));
+  record_id id = by_handle ? LOAD(by_handle->by[0].record) : 0;
+  struct thread_record *record = log_record(id);
+  if (id && !record->joined.serial && record->serial <= newest)
+    record->joined = (struct moment){self->serial, ++self->epoch};
 }
 
 RARE void clear_other_holder(uintptr_t address) {

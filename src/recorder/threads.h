@@ -12,6 +12,7 @@ struct thread *claim_child(struct thread *parent);
 void *run_child(void *child);
 void free_child(struct thread *child);
 record_id thread_record(struct thread *self);
+void note_join(struct thread *self, uintptr_t handle, uint32_t newest);
 // Another thread has taken the lock that this one unlocks.
 void clear_other_holder(uintptr_t address);
 

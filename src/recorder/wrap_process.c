@@ -7,15 +7,17 @@ typedef void *(*start_routine)(void *);
 
 EXPORTED int pthread_create(void *id, void *attributes, start_routine start, void *argument);
 EXPORTED int thrd_create(void *id, start_routine start, void *argument);
+EXPORTED int pthread_join(uintptr_t id, void *result);
+EXPORTED int thrd_join(uintptr_t id, void *result);
 EXPORTED int fork(void);
 EXPORTED int dlclose(void *library);
 EXPORTED int prctl(int option, long a, long b, long c, long d);
 
-// An order that a thread took only before it started another cannot deadlock with that one, so lineage is kept.
+// An order that a thread took only before it started another, or after it joined it, cannot deadlock with that one.
 static struct thread *prepare_child(start_routine start, void *argument) {
   struct thread *self = enter();
   if (!self) return NULL;
-  self->creations++;
+  self->epoch++;
   struct thread *child = claim_child(self);
   leave(self);
   if (!child) return NULL;
@@ -41,8 +43,22 @@ int thrd_create(void *id, start_routine start, void *argument) {
   return after_create(child, REAL(thrd_create)(id, run_child, child));
 }
 
+INLINE int join(int (*real)(uintptr_t, void *), uintptr_t id, void *value) {
+  uint32_t newest = LOAD(log_header->threads);
+  int result = real(id, value);
+  struct thread *self = result == 0 ? enter() : NULL;
+  if (!self) return result;
+  note_join(self, id, newest);
+  leave(self);
+  return result;
+}
+
+int pthread_join(uintptr_t id, void *result) { return join(REAL(pthread_join), id, result); }
+
+int thrd_join(uintptr_t id, void *result) { return join(REAL(thrd_join), id, result); }
+
 int fork(void) {
-  if (this_thread) this_thread->creations++;
+  if (this_thread) this_thread->epoch++;
   record_id parent = recorder.process;
   int result = REAL(fork)();
   if (result != 0) return result;

@@ -27,14 +27,17 @@ export function stepsOf(orders: RunOrder[]): Step[] {
 
 const conflict = (one: LockUse, other: LockUse): boolean => one.id === other.id && !(one.reading && other.reading);
 
-function endedBeforeStartOf({ thread, creations }: RunOrder, other: RunOrder): boolean {
-  return other.thread.ancestors.some(({ serial, creation }) => serial === thread.serial && creations < creation);
+/** It was taken only before the other's thread was started, or only after that was joined. */
+function isOutsideLifeOf({ thread, firstEpoch, lastEpoch }: RunOrder, other: RunOrder): boolean {
+  const { ancestors, joined } = other.thread;
+  if (joined?.serial === thread.serial && firstEpoch >= joined.epoch) return true;
+  return ancestors.some(({ serial, epoch }) => serial === thread.serial && lastEpoch < epoch);
 }
 
 /** Two threads can be at these places at once, as they cannot behind a gate that both hold. */
 function canCoincide(one: RunOrder, other: RunOrder): boolean {
   if (one.thread.serial === other.thread.serial) return false;
-  if (endedBeforeStartOf(one, other) || endedBeforeStartOf(other, one)) return false;
+  if (isOutsideLifeOf(one, other) || isOutsideLifeOf(other, one)) return false;
   return !one.held.some((lock) => other.held.some((each) => conflict(lock, each)));
 }
 

@@ -3,14 +3,26 @@ import { toAddress } from '../../model/address';
 import type { Frame } from '../../model/frame';
 import type { CallStack, LockUse, Names } from '../../model/recorded-run';
 import type { OrderStep, RecordedLock } from '../../model/recording';
-import { siteIndexOf } from '../../model/user-code';
+import { isRuntime, siteIndexOf } from '../../model/user-code';
 import type { Step } from './cycles';
 
 const modeOf = ({ reading }: LockUse): OrderStep['heldMode'] => (reading ? 'shared' : 'exclusive');
 
-/** The user's own frame, or else the outermost that was recorded, which is the nearest to it. */
+/** Functions that by their names do nothing but take a lock for their caller. */
+const WRAPPERS = [
+  /(mutex|rwlock|spin|spinlock|_read|_write)_?(try|timed)?_?(rd|wr|read|write)?_?(lock|enter|acquire)$/i,
+  /::(try|timed)?_?(read|reader|write|writer|shared)?_?lock(_shared|_for|_until)?$/i,
+  /(?:^|::)(\w*(?:Lock|Locker|Guard|_lock|_guard))(?:<.*>)?::\1$/,
+  /(Locker|LockGuard|ScopedLock|AutoLock|MutexLock|^Lock|^Guard)$/,
+];
+
+const isWrapper = (frame: Frame): boolean => WRAPPERS.some((name) => name.test(frame.function ?? ''));
+
+/** The user's own frame beyond any wrappers, or else the outermost that was recorded, which is the nearest to it. */
 export function placeIn(frames: Frame[]): Frame {
-  return frames[siteIndexOf(frames, false) ?? frames.length - 1] ?? { pc: '0x0' };
+  const own = (among: Frame[]): Frame | undefined => among[siteIndexOf(among, false) ?? -1];
+  const first = frames.findIndex((frame) => !isRuntime(frame) && !isWrapper(frame));
+  return (first < 0 ? undefined : own(frames.slice(first))) ?? own(frames) ?? frames.at(-1) ?? { pc: '0x0' };
 }
 
 /** The same in every process that runs this code. */

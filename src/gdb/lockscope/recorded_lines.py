@@ -30,6 +30,7 @@ def _symbol_at(address: int) -> tuple[str | None, int]:
 
 
 def _without_parameters(function: str | None) -> str | None:
+    function = function and function.partition(" [clone ")[0]
     if not function or function.endswith("operator()") or not re.search(r"\)( const)?$", function):
         return function
     depth = 0

@@ -6,6 +6,7 @@ import {
   withoutDeletedMark,
   type CallStack,
   type LockUse,
+  type Moment,
   type RecordedModule,
   type RecordedRun,
   type RunProcess,
@@ -98,15 +99,14 @@ class Parser {
   }
 
   private thread(record: Buffer): RunThread {
+    const moment = (at: number): Moment => ({ serial: record.readUInt32LE(at), epoch: record.readUInt32LE(at + 4) });
     return {
       process: this.processOf(record),
       tid: record.readUInt32LE(12),
       serial: record.readUInt32LE(16),
       name: text(record, 24, 16),
-      ancestors: offsets(record, 40, 8).map((at) => ({
-        serial: record.readUInt32LE(at),
-        creation: record.readUInt32LE(at + 4),
-      })),
+      joined: moment(40),
+      ancestors: offsets(record, 48, 8).map(moment),
     };
   }
 
@@ -130,10 +130,11 @@ class Parser {
 
   private addOrder(record: Buffer): void {
     const thread = known(this.threads.get(record.readUInt32LE(8)));
-    const [wanted, ...held] = offsets(record, 16, USE_BYTES).map((at) => this.use(thread.process, record, at));
+    const [wanted, ...held] = offsets(record, 24, USE_BYTES).map((at) => this.use(thread.process, record, at));
     // Another thread may have unlocked one while the record was written, which leaves its place empty.
     const stillHeld = held.filter(({ address }) => address !== 0);
-    this.run.orders.push({ thread, creations: record.readUInt32LE(12), wanted: known(wanted), held: stillHeld });
+    const [firstEpoch, lastEpoch] = [record.readUInt32LE(12), record.readUInt32LE(16)];
+    this.run.orders.push({ thread, firstEpoch, lastEpoch, wanted: known(wanted), held: stillHeld });
   }
 
   private addWaits(record: Buffer): void {

@@ -94,7 +94,7 @@ describe('a dump of a recorded process', () => {
     it(`reaches the user's line through each C++ guard at ${level}`, async () => {
       staged = await stage([built('standard.cc', level)], newJob().env);
       const held = (await dump(staged)).locks.filter(({ holders }) => holders?.length);
-      assert.equal(held.length, 10);
+      assert.equal(held.length, 11);
       for (const { name, holders } of held) {
         assert.equal(lineOf(holders![0].takenAt), marked('standard.cc', name!.replace(/\..*/, '')));
       }

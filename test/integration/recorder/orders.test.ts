@@ -10,6 +10,8 @@ const INVERSIONS = {
   spin: 'one of the locks is a spinlock',
   heap: 'the locks are on the heap',
   again_after_start: 'a thread repeats its order after it has started the other',
+  also_before_join: 'a thread takes its order before it has joined the other',
+  one_after_another: 'the two threads happened to be run one after the other',
   deep: 'a thread has held 100 locks at once',
   shared: 'two processes take two shared mutexes',
 };
@@ -27,6 +29,7 @@ const LOOK_ALIKES = {
   recursive: 'a recursive mutex is taken again under another',
   handed_over: 'another thread has unlocked the outer lock',
   before_start: 'one order was taken only before the other thread was started',
+  after_join: 'one order was taken only after the other thread was joined',
   across_fork: 'a parent and its child take their own copies',
   across_raw_fork: 'the child was forked behind the back of libc',
   across_exec: 'the orders are on the two sides of an exec',

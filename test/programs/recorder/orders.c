@@ -104,6 +104,18 @@ static void again_after_start(void) {
   pthread_join(other, NULL);
 }
 
+static void *take_b_a(void *done) { return b_a(), __sync_fetch_and_add((int *)done, 1), NULL; }
+
+static void around_join(step before, step after) {
+  static int done;
+  pthread_t other;
+  pthread_create(&other, NULL, take_b_a, &done);
+  while (!__sync_fetch_and_add(&done, 0)) usleep(200);
+  before();
+  pthread_join(other, NULL);
+  after();
+}
+
 int main(int argc, char **argv) {
   pthread_spin_init(&spin, 0);
   CASE(opposite) in_turn(a_b, b_a);
@@ -126,6 +138,9 @@ int main(int argc, char **argv) {
   CASE(handed_over) in_turn(hand_a_over, b_a);
   CASE(before_start) a_b(), in_turn(b_a, nothing);
   CASE(again_after_start) again_after_start();
+  CASE(after_join) around_join(nothing, a_b);
+  CASE(also_before_join) around_join(a_b, a_b);
+  CASE(one_after_another) in_turn(a_b, nothing), in_turn(b_a, nothing);
   CASE(array) in_turn(upwards, downwards);
   CASE(short_lived) short_lived(), in_turn(a_b, b_a);
   CASE(deep) hold_many(100), in_turn(a_b, b_a);

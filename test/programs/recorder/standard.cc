@@ -9,6 +9,15 @@ std::recursive_mutex recursive;
 std::timed_mutex timed;
 std::shared_mutex shared, exclusive;
 
+// A project's own wrappers.
+struct Mutex {
+  void Lock() { inner.lock(); }
+  std::mutex inner;
+} wrapped;
+struct MutexLock {
+  explicit MutexLock(Mutex *mutex) { mutex->Lock(); }
+};
+
 int main() {
   using namespace std::chrono_literals;
   std::lock_guard a(guarded); // at:guarded
@@ -21,6 +30,7 @@ int main() {
   std::unique_lock g(exclusive); // at:exclusive
   std::unique_lock h(waited); // at:waited
   std::condition_variable().wait_for(h, 1ms);
+  MutexLock i(&wrapped); // at:wrapped
   report_ready();
   rest();
 }

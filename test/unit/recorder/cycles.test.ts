@@ -16,7 +16,7 @@ function order(serial: number, takes: Take[]): RunOrder {
     stack: [],
   }));
   const thread = { process: { id: 1, pid: 1, program: null }, tid: serial, serial, name: null, ancestors: [] };
-  return { thread, creations: 0, held: uses.slice(0, -1), wanted: uses.at(-1)! };
+  return { thread, firstEpoch: 0, lastEpoch: 0, held: uses.slice(0, -1), wanted: uses.at(-1)! };
 }
 
 const excludes = (one: LockUse, other: LockUse) => one.id === other.id && !(one.reading && other.reading);
