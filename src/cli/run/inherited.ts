@@ -17,6 +17,10 @@ export interface Inherited {
 
 export const bytesOf = (text: string): Bytes => Buffer.from(text).toString('latin1');
 
+export function variablesOf(env: NodeJS.ProcessEnv): [Bytes, Bytes][] {
+  return Object.entries(env).map(([name, value = '']) => [bytesOf(name), bytesOf(value)]);
+}
+
 /** Our last arguments, as they were before Node decoded them. */
 export function exactArguments(last: string[]): Bytes[] {
   const exact = readOrEmpty('/proc/self/cmdline')

@@ -1,7 +1,7 @@
 """The parent of the program under `lockscope run`. It does what Node cannot.
 
 It starts the program with exact bytes, signals and limits, and adopts every process of the job that loses its parent.
-The other end of its line is keeper.ts. It runs in Python 3.6 or later, gdb's included.
+The other end of its line is keeper-line.ts. It runs in Python 3.6 or later, gdb's included.
 """
 import ctypes
 import errno
@@ -15,7 +15,7 @@ from typing import Any, BinaryIO, Dict, Iterable, List, NoReturn
 
 PR_SET_CHILD_SUBREAPER = 36
 
-# The fields of `Command` and `Order` in keeper.ts. Their text has one character for each byte.
+# The fields of `Command` and `Order` in keeper-line.ts. Their text has one character for each byte.
 Message = Dict[str, Any]
 
 
