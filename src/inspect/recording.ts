@@ -10,8 +10,8 @@ import { readRecorder, stampIn, type HeldLock, type RecorderState } from '../ana
 import { toAddress } from '../model/address';
 import type { Capture } from '../model/capture';
 import { LockscopeError } from '../model/errors';
-import type { Lock } from '../model/lock';
-import type { LockUse, Names, RecordedRun } from '../model/recorded-run';
+import type { Holder } from '../model/holder';
+import type { Names, RecordedRun } from '../model/recorded-run';
 import type { Snapshot } from '../model/snapshot';
 import { withWarnings, type Warning } from '../model/warning';
 import { readRecordingFile } from '../sources/recording/file';
@@ -40,8 +40,8 @@ function asWarning(error: unknown): Warning {
 }
 
 /** A dump is worth having without the recording's file, so a fault in that is only a gap. */
-function runOf({ path, identity }: RecorderState, roots: string[]): Circumstances & { run: RecordedRun } {
-  const found = (file: string): string => roots.map((root) => join(root, file)).find(existsSync) ?? file;
+function runOf({ path, identity }: RecorderState, sysroot = '/'): Circumstances & { run: RecordedRun } {
+  const found = (file: string): string => [join(sysroot, file)].find(existsSync) ?? file;
   let run = NO_RUN;
   try {
     if (!identity) {
@@ -59,42 +59,65 @@ function runOf({ path, identity }: RecorderState, roots: string[]): Circumstance
   }
 }
 
-function withLines(lock: Lock, holdings: HeldLock[], names: Names, innerIds: Map<number, number>): Lock {
-  const holders = lock.holders?.map((holder) => {
-    const own = holdings.find(({ tid }) => tid === (innerIds.get(holder.tid) ?? holder.tid));
+type Holdings = ReturnType<typeof recordedHoldings>;
+
+function withLines<T extends Pick<Snapshot, 'threads' | 'locks'>>(process: T, holdings: Holdings, names: Names): T {
+  const innerIds = new Map(process.threads.map(({ tid, innerTid }) => [tid, innerTid]));
+  const withLine = (holder: Holder, held: HeldLock[]): Holder => {
+    const own = held.find(({ tid }) => tid === (innerIds.get(holder.tid) ?? holder.tid));
     // After a fork the lock still names the parent's thread, and the recorder the child's.
-    const held = own ?? (holder.missing && holdings.length === 1 ? holdings[0] : undefined);
-    return held?.stack.length ? { ...holder, takenAt: placeIn(names.frames(held.stack)) } : holder;
+    const stack = (own ?? (holder.missing && held.length === 1 ? held[0] : undefined))?.stack;
+    return stack?.length ? { ...holder, takenAt: placeIn(names.frames(stack)) } : holder;
+  };
+  const locks = process.locks.map((lock) => {
+    const held = holdings.get(lock.address);
+    return held && lock.holders ? { ...lock, holders: lock.holders.map((holder) => withLine(holder, held)) } : lock;
   });
-  return holders ? { ...lock, holders } : lock;
+  return { ...process, locks };
 }
 
-/** Adds what the process's recording says, if it has one: the lines that took its locks, inversions and contention. */
+/** The stamp shows that the lock at a recorded address is still the same one. */
+function liveNamesIn({ locks }: Snapshot, process: Process): Circumstances['liveName'] {
+  const named = new Map(locks.filter((lock) => !lock.ambiguousName).map((lock) => [lock.address, lock]));
+  return ({ address, kind, stamp }) => {
+    const lock = named.get(toAddress(address));
+    return (lock && stampIn(process, lock.address, kind) === stamp && (lock.label ?? lock.name)) || undefined;
+  };
+}
+
+/**
+ * Adds what the recording says, if there is one: the lines that took the locks, inversions and contention.
+ * `others` are the captures of the snapshot's `processes`.
+ */
 export async function withRecording(
   snapshot: Snapshot,
   capture: Capture,
   tools: RecordingTools = {},
+  others: Capture[] = [],
 ): Promise<Snapshot> {
-  if (!capture.target.recorder) return snapshot;
-  const process = new Process(capture, new Memory(capture.memory));
+  const recorded = [capture, ...others].filter(({ target }) => target.recorder);
+  const processes = recorded.map((each) => new Process(each, new Memory(each.memory)));
+  const [process] = processes;
+  if (!process) return snapshot;
   const state = readRecorder(process);
   if (typeof state !== 'object') return withWarnings(snapshot, [FOREIGN_RECORDER]);
 
-  const { pid, source } = capture.target;
-  const roots = [...(tools.roots ?? []), ...(source === 'live' || source === 'proc' ? [`/proc/${pid}/root`] : [])];
-  const { run, ...circumstances } = runOf(state, roots);
-  const holdings = recordedHoldings(process);
+  const { pid, source } = process.target;
+  const sysroot = tools.sysroot ?? (source === 'live' || source === 'proc' ? `/proc/${pid}/root` : undefined);
+  const { run, ...circumstances } = runOf(state, sysroot);
   const judgement = judge(run);
-  const stacks = [...judgement.stacks, ...[...holdings.values()].flat().map(({ stack }) => stack)];
-  const names = await lookUpNames({ stacks, locks: judgement.locks }, { ...withDist(tools), roots });
+  const holdings = new Map(processes.map((each) => [each.target.pid, recordedHoldings(each)]));
+  const held = [...holdings.values()].flatMap((each) => [...each.values()].flat());
+  const stacks = [...judgement.stacks, ...held.map(({ stack }) => stack)];
+  const names = await lookUpNames({ stacks, locks: judgement.locks }, { ...withDist(tools), sysroot });
 
-  const named = new Map(snapshot.locks.filter((lock) => !lock.ambiguousName).map((lock) => [lock.address, lock]));
-  const liveName = ({ address, kind, stamp }: LockUse): string | undefined => {
-    const lock = named.get(toAddress(address));
-    return (lock && stampIn(process, lock.address, kind) === stamp && (lock.label ?? lock.name)) || undefined;
+  const holdingsOf = (id: number | null): Holdings => holdings.get(id) ?? new Map();
+  const result = {
+    ...withLines(snapshot, holdingsOf(capture.target.pid), names),
+    ...(snapshot.processes && {
+      processes: snapshot.processes.map((each) => withLines(each, holdingsOf(each.pid), names)),
+    }),
+    ...judgement.facts(names, { ...circumstances, liveName: liveNamesIn(snapshot, process) }),
   };
-  const innerIds = new Map(snapshot.threads.map(({ tid, innerTid }) => [tid, innerTid ?? tid]));
-  const locks = snapshot.locks.map((lock) => withLines(lock, holdings.get(lock.address) ?? [], names, innerIds));
-  const facts = judgement.facts(names, { ...circumstances, liveName });
-  return withWarnings({ ...snapshot, locks, ...facts }, names.warnings);
+  return withWarnings(result, names.warnings);
 }

@@ -10,9 +10,9 @@ static struct aside {
 
 void choose_layout(void) {
   static const struct lock_layout GLIBC = {
-      .mutex_word = 0, .mutex_type = 4, .mutex_stamp = 6, .rwlock_shared = 7, .robust = 16, .shared = 128, .inherits = 32};
+      .mutex_word = 0, .mutex_type = 4, .mutex_stamp = 6, .rwlock_shared = 7, .robust = 16, .inherits = 32};
   static const struct lock_layout MUSL = {
-      .mutex_word = 1, .mutex_type = 0, .mutex_stamp = 4, .rwlock_shared = 2, .robust = 4, .shared = 128, .inherits = 8};
+      .mutex_word = 1, .mutex_type = 0, .mutex_stamp = 4, .rwlock_shared = 2, .robust = 4, .inherits = 8};
   layout = is_musl ? MUSL : GLIBC;
 }
 

@@ -9,10 +9,10 @@
 
 struct lock_layout {
   uint8_t mutex_word, mutex_type, mutex_stamp, rwlock_shared;
-  uint32_t robust, shared, inherits; // Bits of the type.
+  uint32_t robust, inherits; // Bits of the type.
 };
 extern struct lock_layout layout;
-enum { RECURSIVE = 1, ERRORCHECK = 2 };
+enum { RECURSIVE = 1, ERRORCHECK = 2, PROCESS_SHARED = 128 };
 // Above these bits are flags, and the ceiling of a mutex that has one.
 enum { MUTEX_TAKEN = 0x7ffff };
 enum { RWLOCK_STAMP = 10, GLIBC_RWLOCK_WRITER = 6, GLIBC_RWLOCK_PREFERENCE = 12 };
@@ -24,13 +24,13 @@ uint32_t stamp_kept_aside(struct thread *self, uintptr_t address);
 void forget_stamp_kept_aside(uintptr_t address);
 
 INLINE bool is_process_shared(const uint32_t *words, enum lock_kind kind) {
-  if (kind == MUTEX) return PEEK(words[layout.mutex_type]) & layout.shared;
+  if (kind == MUTEX) return PEEK(words[layout.mutex_type]) & PROCESS_SHARED;
   return kind == RWLOCK && words[layout.rwlock_shared];
 }
 
 INLINE struct held identify(struct thread *self, uint32_t *words, enum lock_kind kind, bool reading) {
   struct held lock = {.address = (uintptr_t)words, .kind = (uint8_t)kind, .reading = reading};
-  bool has_room = kind == MUTEX ? !(PEEK(words[layout.mutex_type]) & (layout.robust | layout.shared))
+  bool has_room = kind == MUTEX ? !(PEEK(words[layout.mutex_type]) & (layout.robust | PROCESS_SHARED))
                                 : kind == RWLOCK && !is_process_shared(words, kind);
   if (UNLIKELY(!has_room)) {
     lock.process_shared = is_process_shared(words, kind);

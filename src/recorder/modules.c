@@ -78,7 +78,8 @@ static uint32_t look_up(struct thread *self, uintptr_t pc) {
 uint32_t module_running(struct thread *self, uintptr_t pc, bool trust_known) {
   for (uint32_t number = module_count(); trust_known && --number > 0;) {
     struct module *module = &recorder.modules[number];
-    if (LOAD(module->generation) == self->generation && module->code_start <= pc && pc < module->code_end) return number;
+    bool is_loaded = LOAD(module->generation) == self->generation;
+    if (is_loaded && module->code_start <= pc && pc < module->code_end) return number;
   }
   return look_up(self, pc);
 }

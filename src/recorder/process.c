@@ -84,7 +84,8 @@ void stop_process(enum gap why) {
 
 void note_gap(enum gap gap) {
   uint32_t bit = 1U << gap;
-  if (!(PEEK(recorder.gaps) & bit) && !(__atomic_fetch_or(&recorder.gaps, bit, __ATOMIC_RELAXED) & bit)) log_gap(gap, 0);
+  if (!(PEEK(recorder.gaps) & bit) && !(__atomic_fetch_or(&recorder.gaps, bit, __ATOMIC_RELAXED) & bit))
+    log_gap(gap, 0);
 }
 
 void log_gap(enum gap gap, record_id site) {

@@ -50,6 +50,7 @@ static void unwind(struct thread *self, struct caller frame, struct site *site, 
   // Once dlclose has unmapped a library, another may be loaded in its place before the generation rises.
   bool trust_known = !LOAD(unloading) && self->generation == LOAD(*generation);
   const uintptr_t *saved_fp = NULL;
+  self->readable_pages[frame.sp / PAGE % COUNT(self->readable_pages)] = frame.sp / PAGE;
   for (int budget = MOST_FRAMES; (frame.pc &= (1ULL << ADDRESS_BITS) - 1) >= PAGE;) {
     union rule rule = rule_for_return_to(self, frame.pc, trust_known);
     site->pcs[site->depth] = frame.pc;

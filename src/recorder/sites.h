@@ -14,7 +14,8 @@ struct caller {
 #else
 #define CALLER_SP ((uintptr_t)__builtin_dwarf_cfa())
 #endif
-#define CALLER ((struct caller){(uintptr_t)__builtin_return_address(0), CALLER_SP, *(uintptr_t *)__builtin_frame_address(0)})
+#define CALLER_FP (*(uintptr_t *)__builtin_frame_address(0))
+#define CALLER ((struct caller){(uintptr_t)__builtin_return_address(0), CALLER_SP, CALLER_FP})
 
 uint32_t unwind_site(struct thread *self, struct replay *set, uintptr_t pc, uintptr_t sp, uintptr_t fp);
 record_id site_record(uint32_t number);

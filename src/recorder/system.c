@@ -11,7 +11,10 @@ long system_call(long number, long a, long b, long c, long d, long e, long f) {
   register long r10 __asm__("r10") = d;
   register long r8 __asm__("r8") = e;
   register long r9 __asm__("r9") = f;
-  __asm__ volatile("syscall" : "+a"(number) : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9) : "rcx", "r11", "memory");
+  __asm__ volatile("syscall"
+                   : "+a"(number)
+                   : "D"(a), "S"(b), "d"(c), "r"(r10), "r"(r8), "r"(r9)
+                   : "rcx", "r11", "memory");
   return number;
 #else
   register long x8 __asm__("x8") = number;
@@ -63,7 +66,8 @@ bool can_read(uintptr_t address) {
 }
 
 bool can_write(void *address) {
-  return system_call(SYS_FUTEX, (long)address, FUTEX_WAKE_OP_PRIVATE, 0, 0, (long)address, FUTEX_OP_ADD_ZERO) != -EFAULT;
+  long word = (long)address;
+  return system_call(SYS_FUTEX, word, FUTEX_WAKE_OP_PRIVATE, 0, 0, word, FUTEX_OP_ADD_ZERO) != -EFAULT;
 }
 
 // `volatile` keeps the compiler from turning these loops into calls of themselves.

@@ -150,7 +150,7 @@ RARE void clear_other_holder(uintptr_t address) {
     struct thread *thread = LOAD(recorder.threads[index]);
     for (uint32_t at = 0; thread && at < PEEK(thread->held_count); at++) {
       struct held *slot = &thread->slots[at];
-      if (PEEK(slot->address) == address && !PEEK(slot->lent) && SWAP_IF(slot->address, address, 0)) return;
+      if (PEEK(slot->address) == address && !PEEK(slot->lent)) (void)SWAP_IF(slot->address, address, 0);
     }
   }
 }

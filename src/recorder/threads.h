@@ -13,7 +13,7 @@ void *run_child(void *child);
 void free_child(struct thread *child);
 record_id thread_record(struct thread *self);
 void note_join(struct thread *self, uintptr_t handle, uint32_t newest);
-// Another thread has taken the lock that this one unlocks.
+// Another thread took the lock that this one unlocks. Of several readers it cannot be told which, so all are forgotten.
 void clear_other_holder(uintptr_t address);
 
 INLINE void set_busy(struct thread *self, bool busy) {

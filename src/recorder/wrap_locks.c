@@ -100,7 +100,7 @@ INLINE int after_wait(struct held *slot, int result) {
 static int after_init(void *lock, enum lock_kind kind, int result) {
   if (result != 0) return result;
   forget_stamp_kept_aside((uintptr_t)lock);
-  bool is_shared = layout.shared && is_process_shared(lock, kind);
+  bool is_shared = layout.robust && is_process_shared(lock, kind); // The layout is chosen on loading.
   struct thread *self = is_shared || this_thread ? enter() : NULL;
   if (!self) return result;
   struct held *slot = find_held(self, (uintptr_t)lock);

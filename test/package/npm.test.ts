@@ -42,6 +42,12 @@ async function assertFindsDeadlock(prefix: string): Promise<void> {
   });
 }
 
+function assertRecords(prefix: string): void {
+  const program = [compile('recorder/orders.c'), 'opposite'];
+  const report = run(prefix, join(prefix, 'bin/lockscope'), 'run', '--record', '--format', 'json', '--', ...program);
+  assert.equal(assertValidDump(report).inversions![0].steps[0].heldAt.function, 'nest');
+}
+
 describe("npm pack's tarball", () => {
   let prefix: string, installed: string;
 
@@ -60,10 +66,13 @@ describe("npm pack's tarball", () => {
 
   it('installs a command that finds a deadlock', () => assertFindsDeadlock(prefix));
 
+  it('installs a recorder that finds an inversion', () => assertRecords(prefix));
+
   it('holds the command, the schema, the types and the notices, and needs no other package', () => {
     const listing = (folder: string) => readdirSync(join(installed, folder)).sort();
     assert.deepEqual(listing('.'), ['LICENSE', 'README.md', 'dist', 'package.json', 'schema']);
-    assert.deepEqual(listing('dist'), ['THIRD-PARTY-NOTICES.txt', 'cli.js', 'lockscope-gdb.py', 'types']);
+    assert.deepEqual(listing('dist'), ['THIRD-PARTY-NOTICES.txt', 'cli.js', 'lockscope-gdb.py', 'recorder', 'types']);
+    assert.deepEqual(listing('dist/recorder'), ['aarch64', 'source', 'x86_64']);
     assert.deepEqual(listing('schema'), ['dump.schema.json']);
   });
 
@@ -82,11 +91,13 @@ describe("npm pack's tarball", () => {
 describe('a git URL', function () {
   this.timeout(600_000);
 
-  it('installs a command that finds a deadlock', async () => {
+  it('installs a command that finds a deadlock, and its recorder', async () => {
     const repository = copyOfCheckout();
     run(repository, 'git', 'init');
     run(repository, 'git', 'add', '.');
     run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-m', 'Copy');
-    await assertFindsDeadlock(installGlobally(`git+file://${repository}`));
+    const prefix = installGlobally(`git+file://${repository}`);
+    await assertFindsDeadlock(prefix);
+    assertRecords(prefix);
   });
 });

@@ -48,8 +48,6 @@ export interface RecorderState {
   path: string;
   /** That of the recording, in hex. Undefined if the process could not open it. */
   identity: string | undefined;
-  /** The `id` of its RunProcess. */
-  process: number;
   held: HeldLock[];
 }
 
@@ -135,7 +133,6 @@ export function readRecorder(process: Process): RecorderState | 'foreign' | unde
   return {
     path: root.toString('utf8', ROOT.path).replace(/\0.*/s, ''),
     identity: long(root, ROOT.identity) ? root.toString('hex', ROOT.identity, ROOT.identity + 8) : undefined,
-    process: root.readUInt32LE(ROOT.process),
     held: hasStopped ? [] : new StateReader(process, root).held(),
   };
 }

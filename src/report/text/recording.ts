@@ -13,6 +13,8 @@ import { isRuntime } from '../../model/user-code';
 
 const MOST_CONTENTION_ROWS = 10;
 const MOST_CALLERS = 2;
+const WHY_EMPTY =
+  'Either no pthread lock was taken, or only in programs that are static, setuid or started without LD_PRELOAD.';
 
 /** Locks are often taken in a wrapper, whose line alone says little. */
 function placeLines(lead: string, at: Frame, stack: Frame[] = []): string[] {
@@ -67,8 +69,10 @@ export function recordingParagraphs(facts: RecordedFacts): string[][] {
   const summary = recordingSummary(facts);
   if (!summary) return [];
   const { recording, inversions = [], contention = [] } = facts;
+  const gaps = recording?.gaps.map(({ message }) => message) ?? [];
+  const reasons = gaps.length === 0 && recording?.status === 'empty' ? [WHY_EMPTY] : gaps;
   return [
-    [summary, ...(recording?.gaps ?? []).map(({ message }) => `  ${escapeControls(message)}`)],
+    [summary, ...reasons.map((reason) => `  ${escapeControls(reason)}`)],
     ...inversions.map(inversionLines),
     ...(contention.length > 0 ? [contentionLines(contention)] : []),
   ];

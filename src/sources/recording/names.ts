@@ -1,7 +1,7 @@
 // Turns a recording's addresses into functions, lines and lock names. The processes may be long gone, so it reads files.
 import { execFile } from 'node:child_process';
 import { statSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { demangle } from '../../linux/elf/demangle';
 import { buildIdOf, headersOf, withReader, type Headers } from '../../linux/elf/headers';
 import { symbolsCovering, type ElfSymbol } from '../../linux/elf/symbols';
@@ -13,6 +13,7 @@ import { trace } from '../../model/trace';
 import { isLibcModule } from '../../model/user-code';
 import type { Warning } from '../../model/warning';
 import { chooseGdb } from '../gdb/choose';
+import { findDebugFiles } from '../gdb/files/debug';
 import { gdbEnvironment } from '../gdb/process';
 import { AGENT_FILE } from '../protocol';
 
@@ -24,8 +25,10 @@ export interface NameOptions {
   dist: string;
   gdb?: string;
   debugDirs?: string[];
-  /** Folders that stand for the process's root, to be tried before ours. */
-  roots?: string[];
+  /** The folder that stands for the process's root. */
+  sysroot?: string;
+  /** Where the program is now, if it has been moved. */
+  programFile?: string;
 }
 
 type Place = Pick<Frame, 'function' | 'file' | 'path' | 'line'>;
@@ -47,28 +50,36 @@ const remembered = new Map<string, FileNames>();
 const keyOf = ({ path, buildId }: RecordedModule): string => `${buildId} ${path}`;
 const inFile = ({ address, module }: ModuleAddress): number => address - (module?.bias ?? 0);
 
-function findFile({ path, buildId }: RecordedModule, roots: string[]): { path: string; headers: Headers } | undefined {
-  for (const candidate of [...roots, '/'].map((root) => join(root, path))) {
+function findFile(
+  { path, buildId }: RecordedModule,
+  { sysroot = '/', programFile }: NameOptions,
+): { path: string; headers: Headers } | undefined {
+  const moved = programFile && (buildId || basename(programFile) === basename(path)) ? [resolve(programFile)] : [];
+  for (const candidate of [resolve(join(sysroot, path)), path, ...moved]) {
     const headers = headersOf(candidate);
     if (headers && (buildIdOf(headers) ?? '') === buildId) return { path: candidate, headers };
   }
   return undefined;
 }
 
+/** A separate debug file has the same addresses as its program, so gdb needs only that. */
+function debugFileFor(name: string, path: string, { sysroot = '/', debugDirs = [] }: NameOptions): string {
+  const plan = { program: { name, path }, libraries: [], sysroot: null, roots: [sysroot], warnings: [] };
+  return findDebugFiles(plan, debugDirs)[0]?.path ?? path;
+}
+
 function askGdb(file: string, machine: number, request: object, options: NameOptions): Promise<Answer | undefined> {
-  const debugDirs = options.debugDirs?.length ? [...options.debugDirs, '/usr/lib/debug'].join(delimiter) : undefined;
   const args = [
     ...['-nx', '-batch', '-iex', 'set auto-load off', '-iex', 'python lockscope_agent_only = True'],
-    ...(debugDirs ? ['-iex', `set debug-file-directory ${debugDirs}`] : []),
     ...['-x', join(options.dist, AGENT_FILE), '-ex', 'python import lockscope.recorded_lines as lines; lines.answer()'],
   ];
   const limits = { env: gdbEnvironment(), timeout: GDB_TIMEOUT_MS, killSignal: 'SIGKILL', maxBuffer: 1 << 28 } as const;
   trace(`Asking gdb for lines in ${file}`);
-  return new Promise((resolve) => {
-    const gdb = execFile(options.gdb ?? chooseGdb(machine), [...args, file], limits, (_, stdout, stderr) => {
+  return new Promise((answer) => {
+    const gdb = execFile(options.gdb ?? chooseGdb(machine), [...args, resolve(file)], limits, (_, stdout, stderr) => {
       const line = /^lockscope-lines (.*)\n/m.exec(stdout)?.[1];
       if (!line) trace(`gdb gave no lines: ${stderr}`);
-      resolve(line ? (JSON.parse(line) as Answer) : undefined);
+      answer(line ? (JSON.parse(line) as Answer) : undefined);
     });
     gdb.stdin?.on('error', () => undefined).end(`${JSON.stringify(request)}\n`);
   });
@@ -96,7 +107,7 @@ async function namesIn(
   wanted: { code: number[]; locks: number[] },
   options: NameOptions,
 ): Promise<{ names?: FileNames; warning?: Warning }> {
-  const file = findFile(module, options.roots ?? []);
+  const file = findFile(module, options);
   const fields = { path: module.path };
   if (!file) {
     const message = `${module.path} has been removed or rebuilt since it was recorded, so its lines are unknown.`;
@@ -111,7 +122,7 @@ async function namesIn(
   const isLibc = isLibcModule({ pc: '0x0', module: basename(module.path) });
   const answer = isLibc
     ? { frames: [], locks: [] }
-    : await askGdb(file.path, file.headers.elf.machine, { pcs, locks }, options);
+    : await askGdb(debugFileFor(module.path, file.path, options), file.headers.elf.machine, { pcs, locks }, options);
   const names = answer ? known : { code: new Map(known.code), locks: new Map(known.locks) };
   const symbols = symbolsIn(file.path, file.headers, [...pcs, ...locks]);
   pcs.forEach((pc, index) => {

@@ -33,7 +33,8 @@ static void results(void) {
   close(descriptor);
   errno = EDOM;
   CHECK(pthread_mutex_unlock(&b) == EPERM && !pthread_mutex_lock(&b) && pthread_mutex_lock(&b) == EDEADLK);
-  CHECK(!pthread_mutex_lock(&a) && pthread_mutex_trylock(&a) == EBUSY && pthread_mutex_timedlock(&a, &past) == ETIMEDOUT);
+  CHECK(!pthread_mutex_lock(&a) && pthread_mutex_trylock(&a) == EBUSY);
+  CHECK(pthread_mutex_timedlock(&a, &past) == ETIMEDOUT);
   CHECK(!pthread_rwlock_rdlock(&rwlock) && pthread_rwlock_trywrlock(&rwlock) == EBUSY);
   CHECK(!pthread_rwlock_unlock(&rwlock) && !pthread_rwlock_destroy(&rwlock));
   CHECK(!pthread_mutex_unlock(&a) && !pthread_mutex_destroy(&a));

@@ -85,7 +85,8 @@ static void contended(void) {
 }
 
 int main(int argc, char **argv) {
-  SHOW(plain), SHOW(table), SHOW(c11), SHOW(spin), SHOW(lent), SHOW(handed_over), SHOW(freed), SHOW(clocked), SHOW(robust);
+  SHOW(plain), SHOW(table), SHOW(c11), SHOW(spin), SHOW(lent);
+  SHOW(handed_over), SHOW(freed), SHOW(clocked), SHOW(robust);
   CASE(cycle) cycle();
   CASE(leak) in_turn(leak, nothing), asleep(start_named("writer", want_table, NULL));
   CASE(kinds) kinds();
