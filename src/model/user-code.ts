@@ -7,7 +7,7 @@ const RUNTIME_MODULE = /^(ld[-.6]|lib(stdc\+\+|gcc_s|dl|rt|m|[atl]san)[-.]|\[vds
 const LOCK_LIBRARY = new RegExp(modules.lockLibrary);
 const SYSTEM_SOURCE = new RegExp(`${modules.librarySource}|/(sysdeps|nptl)/`);
 const RUNTIME_FUNCTION =
-  /^(__|_IO_|_dl_|_L_|(\w+ |<)?(std|__gnu_cxx|absl|boost|tbb|core::ops|alloc::boxed)::|AbslInternal|pthread_|sem_|mtx_|cnd_|thrd_)/;
+  /^(__|_IO_|_dl_|_L_|(\w+ |<)?(std|__gnu_cxx|absl|boost|tbb|core::ops|alloc::boxed)(\[\w+\])?::|AbslInternal|pthread_|sem_|mtx_|cnd_|thrd_)/;
 
 export function isLibcModule(frame: Frame): boolean {
   return LIBC_MODULE.test(frame.module ?? '');

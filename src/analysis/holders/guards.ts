@@ -22,8 +22,10 @@ export const holdersFromGuards: HolderSource = (process, read) => {
   const byThread = groupBy(guards, ({ owner }) => owner.tid);
   return [...read.locks.values()].flatMap((lock) => {
     if (lock.holders) return lock.holders.flatMap((holder) => placeOf(lock, holder, byThread.get(holder.tid) ?? []));
-    // A guard of a whole object says nothing of a lock that happens to be its first member.
-    const own = byLock.get(lock.address)?.filter(({ object }) => !object || object.class === lock.library) ?? [];
+    // An object and its first member have one address, and a guard of either says nothing of the other.
+    const here = byLock.get(lock.address) ?? [];
+    const ofWhole = here.filter(({ object }) => object && object.class === lock.library);
+    const own = ofWhole.length > 0 ? ofWhole : here.filter(({ object }) => !object);
     const releasing = new Set(own.filter(({ state }) => state === 'releases').map(({ owner }) => owner));
     const believed = own.filter(
       (guard) => guard.state === 'holds' && !releasing.has(guard.owner) && !mayHaveLetGo(process, read, guard, lock),

@@ -1,4 +1,5 @@
 import type { CapturedFrame } from '../../model/capture';
+import { withoutRustHashes } from '../../model/labels';
 import { isRuntime } from '../../model/user-code';
 
 const known = new WeakMap<CapturedFrame[], string[]>();
@@ -12,7 +13,7 @@ export function libraryCalls(frames: CapturedFrame[]): string[] {
     if (frame.signal) break;
     // A library that is linked statically is in the program's module, but has no source lines.
     const isUsers = frame.file !== undefined && !isRuntime(frame);
-    calls.push(...[frame.callee, isUsers ? undefined : frame.function].flatMap((name) => name ?? []));
+    calls.push(...[frame.callee, isUsers ? undefined : frame.function].flatMap((name) => (name ? withoutRustHashes(name) : [])));
     if (isUsers) break;
   }
   return calls;

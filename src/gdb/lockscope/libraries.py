@@ -89,7 +89,7 @@ def _state(row: Row, values: dict[str, int]) -> State | None:
             if is_written and values["owner"]:
                 state["ownerHandle"] = values["owner"]
         return state
-    readers = 0 if is_written else _count(row["readers"], values)
+    readers = 0 if is_written or "readers" not in row else _count(row["readers"], values)
     name = "write-locked" if is_written else "read-locked" if readers else "unlocked"
     return {"state": name, "readers": readers} if readers <= MAX_TID else None
 

@@ -45,6 +45,8 @@ WRAPPERS = frozenset(
     )
 )
 
+_GLIBC_INSIDES = {"__pthread_mutex_s": "mutex", "__pthread_cond_s": "cond", "__pthread_rwlock_arch_t": "rwlock"}
+
 AGGREGATES = (gdb.TYPE_CODE_STRUCT, gdb.TYPE_CODE_UNION)
 REFERENCES = (gdb.TYPE_CODE_REF, gdb.TYPE_CODE_RVALUE_REF)
 
@@ -97,6 +99,12 @@ def _wrapped_kind(name: str) -> str | None:
     return next((row["kind"] for row in LIBRARIES["wrappers"] if re.search(row["type"], name)), None)
 
 
+def _kind_by_first_member(union: gdb.Type) -> str | None:
+    """As a template's argument, clang gives glibc's nameless unions without their typedefs."""
+    first = next(data_members(union), None)
+    return _GLIBC_INSIDES.get(first.type.name or "") if first and first.name == "__data" else None
+
+
 def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
     """The kind of lock that the type is, behind any typedefs and qualifiers."""
     while True:
@@ -105,6 +113,8 @@ def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
             return kinds[name]
         if name in WRAPPERS:
             return next(filter(None, (lock_kind(inner, kinds) for inner in types_at_start(type_))), None)
+        if type_.code == gdb.TYPE_CODE_UNION and not name:
+            return _kind_by_first_member(type_)
         if type_.code != gdb.TYPE_CODE_TYPEDEF:
             return _wrapped_kind(name) if name and type_.code == gdb.TYPE_CODE_STRUCT else None
         type_ = type_.target()

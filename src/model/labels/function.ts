@@ -8,8 +8,14 @@ const TOKEN = /\(anonymous namespace\)|operator(?:<=>|<<=?|>>=?|<=?|>=?|->\*?)|-
 const GLIBC_ALIAS = /^(?:__GI__*(?:libc_|IO_)?|__libc_(?!start))/;
 
 /** A function as people name it: `Cache<...>::get` for a template instance of hundreds of characters. */
-export function functionLabel(name: string): string {
+export function functionLabel(symbol: string): string {
+  const name = withoutRustHashes(symbol);
   return escapeControls(name.length > LONG_NAME ? withoutLongArguments(name) : name.replace(GLIBC_ALIAS, ''));
+}
+
+/** A Rust function that has only its symbol carries its crate's hash, or its own. */
+export function withoutRustHashes(name: string): string {
+  return name.replace(/\[[\da-f]{12,16}\](?=::)|::h[\da-f]{16}$/g, '');
 }
 
 function withoutLongArguments(name: string): string {

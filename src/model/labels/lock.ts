@@ -54,7 +54,8 @@ export function lockSummary(lock: Lock, lookup: Pick<Lookup, 'thread'>): string 
   const count = waiterCount(lock);
   if (count === 0) return stateSummary(lock, lookup);
   const waiters = counted(count, 'waiter');
-  const saysNoMore = lock.kind === 'cond' && (lock.state === 'waiting' || lock.state === 'idle');
+  const isSignalled = lock.kind === 'futex' && lock.role && !lock.holders?.length;
+  const saysNoMore = isSignalled || (lock.kind === 'cond' && (lock.state === 'waiting' || lock.state === 'idle'));
   return saysNoMore ? waiters : `${stateSummary(lock, lookup)}, ${waiters}`;
 }
 

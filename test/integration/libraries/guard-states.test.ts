@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../../support/paths';
-import { dumpOf, requireTools, type Build } from './builds';
+import { dumpOf, LIBRARY_PROGRAMS, requireTools, type Build } from './builds';
 import { guardStates, LIBRARY_HEADERS, LIBRARY_KINDS, STANDARD_KINDS } from './guard-states';
 
 const PROGRAMS = {
@@ -30,14 +30,39 @@ describe('guards in every state', () => {
               const named = lock?.holders?.filter(({ evidence }) => evidence === 'inferred') ?? [];
               if (named.some(({ tid }) => !holds || tid !== staged.tids[name]))
                 return `-O${build.level} ${name}: wrong`;
-              return holds && named.length === 0 && build.level === '0'
-                ? `-O${build.level} ${name}: missed`
-                : [];
+              return holds && named.length === 0 && build.level === '0' ? `-O${build.level} ${name}: missed` : [];
             });
           }),
         );
         assert.deepEqual(faults.flat(), []);
       });
     }
+  }
+});
+
+describe("Rust's guards in every state", () => {
+  const builds: Record<string, Build> = {
+    'unoptimised, and find every holder': { source: 'rust_states.rs', compiler: 'rustc', level: '0' },
+    'optimised': { source: 'rust_states.rs', compiler: 'rustc', level: '2' },
+    'without the source': {
+      source: 'rust_states.rs',
+      compiler: 'rustc',
+      level: '0',
+      flags: [`--remap-path-prefix=${LIBRARY_PROGRAMS}=/nowhere`],
+    },
+  };
+  for (const [title, build] of Object.entries(builds)) {
+    it(`name no wrong holder, ${title}`, async function () {
+      requireTools(this, build);
+      const { staged, snapshot } = await dumpOf(build);
+      const scenes = Object.keys(staged.tids).filter((name) => !name.startsWith('wants'));
+      assert.equal(scenes.length, 11);
+      const holding = scenes.filter((name) => {
+        const { holders = [] } = snapshot.locks.find(({ waiters }) => waiters.includes(staged.tids[`wants ${name}`]))!;
+        assert.ok(holders.every(({ tid }) => name.startsWith('held') && tid === staged.tids[name]), name);
+        return holders.length > 0;
+      });
+      if (build.level === '0') assert.deepEqual(holding, scenes.filter((name) => name.startsWith('held')));
+    });
   }
 });

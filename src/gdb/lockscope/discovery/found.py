@@ -58,7 +58,7 @@ class Found:
 
     def add(self, address: int, lock: LockPart, name: str, route: Route, wanted: list[int]) -> None:
         # Among locals the first one stays, so that the names of neighbouring locks come from the same frame.
-        says_little = name[0] == "*" or name.endswith("[0]") or ".__" in name
+        says_little = name[0] == "*" or name.endswith("[0]")
         new = _Entry((route.rank, says_little, len(name) if route.rank[0] == GLOBAL else 0), lock, name, route)
         known = self._locks.get(address)
         if known and lock.kind == OWN_LOCK != known.lock.kind:

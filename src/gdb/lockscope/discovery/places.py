@@ -1,6 +1,7 @@
 """For each place in the code, the locals and arguments that may lead to locks."""
 from __future__ import annotations
 
+import re
 from itertools import takewhile
 from typing import Iterator
 
@@ -21,8 +22,9 @@ class Local(Variable):
         super().__init__(symbol, layout, function)
         # Until the line of its declaration has run, a variable holds what an earlier call left on the stack.
         is_live = symbol.is_argument or symbol.line < line
-        # The compiler's own variables, such as a range-for's, have reserved names.
-        start = OBSCURE if self.name.startswith("__") else LOCAL
+        # The compiler's own variables, such as a range-for's, have reserved names. Rust's tuples have none inside.
+        is_tuple = bool(re.fullmatch(r"\(.*\)", getattr(symbol.type, "name", None) or ""))
+        start = OBSCURE if self.name.startswith("__") or is_tuple else LOCAL
         self.route = Route((start, 0), self.scope, CERTAIN if is_live else DOUBTFUL)
 
 

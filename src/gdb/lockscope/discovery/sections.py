@@ -17,7 +17,8 @@ class Sections:
         # The size of each file's debug info. None with gdb 10, which lists only the sections that are loaded.
         self.debug_sizes: dict[str, int] | None = None
         self._loaded: list[tuple[int, int, bool]] = []
-        every_file = "ALLOBJ" if gdb.VERSION.startswith("10.") else "-all-objects"
+        # The flags leave out a core's sections for each thread, which gdb takes quadratic time to list.
+        every_file = "ALLOBJ" if gdb.VERSION.startswith("10.") else "-all-objects ALLOC READONLY"
         file = ""
         for line in run("maint info sections " + every_file).partition("Core file:")[0].splitlines():
             section = _SECTION.search(line)

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import Any, Iterator, List, NamedTuple
+from typing import Any, Iterator, List, NamedTuple, Sequence
 
 import gdb
 
@@ -56,7 +56,7 @@ def _leaves(type_: gdb.Type, path: Path, offset: int) -> Iterator[Leaf]:
         yield from _leaves(field.type, path + [field], offset + (field.bitpos or 0) // 8)
 
 
-def member_at(value: gdb.Value, path: Path) -> gdb.Value:
+def member_at(value: gdb.Value, path: Sequence[gdb.Field | str]) -> gdb.Value:
     for field in path:
         value = value[field]
     return value

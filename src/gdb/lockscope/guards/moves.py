@@ -58,11 +58,15 @@ def _moves_in_source(name: str, code: list[str]) -> bool:
     word = re.escape(name)
     bare_use = re.compile(r"(?<![\w*&.])(?<!&mut )%s\b(?!\s*(?:[.\[:!(]|=[^=>]))" % word)
     assignment = re.compile(r"^\s*%s\s*=[^=]" % word)
+    # `Result` and `Option` give their guard away through a method.
+    unwrapping = re.compile(r"\b%s\.(unwrap|expect|ok|take|map|and_then|into)\w*\(" % word)
     moved = False
     for index, line in enumerate(code):
-        following = code[index + 1].lstrip()[:1] if index + 1 < len(code) else ""
+        following = code[index + 1].strip() if index + 1 < len(code) else ""
+        # A chain of methods may go on in the next line.
+        text = line + (following if following.startswith(".") else "")
         is_assigned = bool(assignment.match(line)) and index < len(code) - 1
-        moved = not is_assigned and (moved or bool(bare_use.search(line + following)))
+        moved = not is_assigned and (moved or bool(bare_use.search(text) or unwrapping.search(text)))
     return moved
 
 

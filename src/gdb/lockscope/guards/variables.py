@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import re
-from typing import Iterator, NamedTuple
+from typing import Iterator, NamedTuple, Sequence
 
 import gdb
 
@@ -23,7 +23,7 @@ class Slot(NamedTuple):
     """Where a variable has guards of one class."""
 
     guard: GuardClass
-    path: Path
+    path: Sequence[gdb.Field | str]
     # For an array of guards.
     length: int | None = None
     # For a container of guards: the offset of its link, and the link.
@@ -55,7 +55,7 @@ def is_lock(type_: gdb.Type) -> bool:
 
 def slots_in(type_: gdb.Type, layouts: TypeLayouts) -> list[Slot]:
     slots = list(_library_slots(type_, [], layouts))
-    own = None if slots or is_standard(type_) else possible_own_guard(type_)
+    own = None if slots or is_standard(type_) or library_lock(type_) else possible_own_guard(type_)
     if own is None:
         return slots
     targets = [(pointer, pointer.type.target()) for pointer in own.pointers]
@@ -75,8 +75,14 @@ def _library_slots(type_: gdb.Type, path: Path, layouts: TypeLayouts) -> Iterato
         guard = library_guard(plain.target())
         if guard:
             yield Slot(guard, path, length=plain.range()[1] + 1)
-    elif plain.code != gdb.TYPE_CODE_STRUCT or is_rust_enum(plain):
+    elif plain.code != gdb.TYPE_CODE_STRUCT:
         return
+    elif is_rust_enum(plain):
+        # gdb refuses to read, by its name, a variant that the value does not have.
+        for variant in plain.fields():
+            guard = library_guard(variant.type.fields()[0].type) if variant.name in ("Ok", "Some") else None
+            if guard:
+                yield Slot(guard, [*path, variant.name, "__0"])
     elif _OWNING.match(plain.name or ""):
         for offset, _, link in layouts.unpruned(plain).links:
             guard = library_guard(link.target_type)
