@@ -13,7 +13,9 @@ export function libraryCalls(frames: CapturedFrame[]): string[] {
     if (frame.signal) break;
     // A library that is linked statically is in the program's module, but has no source lines.
     const isUsers = frame.file !== undefined && !isRuntime(frame);
-    calls.push(...[frame.callee, isUsers ? undefined : frame.function].flatMap((name) => (name ? withoutRustHashes(name) : [])));
+    calls.push(
+      ...[frame.callee, isUsers ? undefined : frame.function].flatMap((name) => (name ? withoutRustHashes(name) : [])),
+    );
     if (isUsers) break;
   }
   return calls;

@@ -43,7 +43,7 @@ describe('guards in every state', () => {
 describe("Rust's guards in every state", () => {
   const builds: Record<string, Build> = {
     'unoptimised, and find every holder': { source: 'rust_states.rs', compiler: 'rustc', level: '0' },
-    'optimised': { source: 'rust_states.rs', compiler: 'rustc', level: '2' },
+    optimised: { source: 'rust_states.rs', compiler: 'rustc', level: '2' },
     'without the source': {
       source: 'rust_states.rs',
       compiler: 'rustc',
@@ -59,10 +59,17 @@ describe("Rust's guards in every state", () => {
       assert.equal(scenes.length, 11);
       const holding = scenes.filter((name) => {
         const { holders = [] } = snapshot.locks.find(({ waiters }) => waiters.includes(staged.tids[`wants ${name}`]))!;
-        assert.ok(holders.every(({ tid }) => name.startsWith('held') && tid === staged.tids[name]), name);
+        assert.ok(
+          holders.every(({ tid }) => name.startsWith('held') && tid === staged.tids[name]),
+          name,
+        );
         return holders.length > 0;
       });
-      if (build.level === '0') assert.deepEqual(holding, scenes.filter((name) => name.startsWith('held')));
+      if (build.level === '0')
+        assert.deepEqual(
+          holding,
+          scenes.filter((name) => name.startsWith('held')),
+        );
     });
   }
 });

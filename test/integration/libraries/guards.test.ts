@@ -20,16 +20,24 @@ describe('among many threads with equal stacks', () => {
 
   it("a late one's guards name the reader, and give the mutex's recorded owner its line", () => {
     const lines = readFileSync(join(LIBRARY_PROGRAMS, build.source), 'utf8').split('\n');
-    const place = (name: string) => `held since \`${name}\`, equal_stacks.cc:${lines.findIndex((line) => line.includes(` ${name}(`)) + 1}`;
+    const place = (name: string) =>
+      `held since \`${name}\`, equal_stacks.cc:${lines.findIndex((line) => line.includes(` ${name}(`)) + 1}`;
     const holders = (waiter: string) =>
-      lockOf(snapshot, staged.tids[waiter]).holders!.map((holder) => [holder.tid, holder.mode, holder.evidence, holderPlace(holder)]);
+      lockOf(snapshot, staged.tids[waiter]).holders!.map((holder) => [
+        holder.tid,
+        holder.mode,
+        holder.evidence,
+        holderPlace(holder),
+      ]);
     assert.deepEqual(holders('writer'), [[staged.tids.late, 'shared', 'inferred', place('reading')]]);
     assert.deepEqual(holders('labeller'), [[staged.tids.late, 'exclusive', 'recorded', place('labelling')]]);
   });
 
   it("every held lock has its guard, and the guard's frame", () => {
     const holders = snapshot.locks.flatMap((lock) => lock.holders ?? []);
-    const functions = holders.map(({ tid, frame }) => snapshot.threads.find((it) => it.tid === tid)!.frames[frame!].function);
+    const functions = holders.map(
+      ({ tid, frame }) => snapshot.threads.find((it) => it.tid === tid)!.frames[frame!].function,
+    );
     assert.deepEqual(functions, Array(400).fill('browse'));
   });
 
@@ -49,7 +57,10 @@ describe('among many threads with equal stacks', () => {
       requireTools(this, { ...build, ...variant });
       await withStaged(await programOf({ ...build, ...variant }), async (running) => {
         const { declared } = discoverIn(attachedTo(running), wantedBy(running));
-        assert.deepEqual(declared.flatMap(({ key }) => key ?? []), ['"secret 190"']);
+        assert.deepEqual(
+          declared.flatMap(({ key }) => key ?? []),
+          ['"secret 190"'],
+        );
       });
     });
   }
@@ -100,11 +111,19 @@ describe("another library's lock", () => {
               state = library_lock(value.type).decode(int(value.address))
               return [ask("locate", expression=name)["address"], state["state"], state.get("readers", 0)]
           result = [in_a_frame(name) for name in given]`;
-        const found = inGdb<[string, string, number][]>(attachedTo(staged), script, locks.map(({ name }) => name));
+        const found = inGdb<[string, string, number][]>(
+          attachedTo(staged),
+          script,
+          locks.map(({ name }) => name),
+        );
         assert.ok(locks.length >= 3);
         assert.deepEqual(
           found.map(([address, state, readers]) => [address, state.replace('write-', ''), readers]),
-          locks.map((lock) => [lock.address, lock.state!.replace('write-', ''), ('readers' in lock && lock.readers) || 0]),
+          locks.map((lock) => [
+            lock.address,
+            lock.state!.replace('write-', ''),
+            ('readers' in lock && lock.readers) || 0,
+          ]),
         );
       });
     });
@@ -138,7 +157,9 @@ describe('trouble with frames and debug info', () => {
     rmSync(join(dirname(program), parts[0]));
     await withStaged(program, async ({ pid, tids }) => {
       const snapshot = await dumpJson(['--pid', pid, '--gdb', bareGdb()]);
-      assert.ok(snapshot.findings.some(({ kind, threads }) => kind === 'deadlock' && threads.includes(tids['plain 1'])));
+      assert.ok(
+        snapshot.findings.some(({ kind, threads }) => kind === 'deadlock' && threads.includes(tids['plain 1'])),
+      );
       assert.equal(lockOf(snapshot, tids['plain 2']).name, 'plain');
     });
   });
