@@ -69,7 +69,7 @@ export function activate(extension: vscode.ExtensionContext): LockscopeApi {
     watcher,
     registerHovers(sessions, display),
     registerNotes(display),
-    registerProblems(display),
+    registerProblems(sessions, display),
     registerStatus(display, watcher),
     ...Object.entries(COMMANDS).map(([id, run]) =>
       vscode.commands.registerCommand(`lockscope.${id}`, (...args: never[]) =>

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import * as vscode from 'vscode';
 import { DEFAULT_LIMITS, type Limits } from '../model/limits';
 
@@ -35,6 +36,13 @@ export function readSettings(folder?: vscode.WorkspaceFolder): Settings {
     debugTypes: Array.isArray(debugTypes) ? debugTypes.filter((type) => typeof type === 'string') : [],
     onDeadlock: DEADLOCK_REACTIONS.find((reaction) => reaction === section.get('onDeadlock')) ?? 'notify',
   };
+}
+
+/** For work outside a debug session. A relative path starts at the workspace, but never leads into an untrusted one. */
+export function gdbToRun(): string | undefined {
+  const folder = vscode.workspace.workspaceFolders?.[0];
+  const { gdbPath } = readSettings(folder);
+  return gdbPath?.includes('/') && folder && vscode.workspace.isTrusted ? resolve(folder.uri.fsPath, gdbPath) : gdbPath;
 }
 
 export function onDidChangeSettings(listener: () => void): vscode.Disposable {

@@ -43,8 +43,9 @@ describe('a C++ program with a pool of unnamed threads and its locks in a map', 
   });
 
   it('has short notes on the line that holds, the line of the cycle and the line behind it', async () => {
-    const notes = ['held by 3 threads', 'deadlock: 3 threads wait for each other', '4 threads blocked by transfer'];
-    await eventually(async () => assert.deepEqual(withoutIds(await screen.notes()).slice(0, 3), notes));
+    await bench.command('revealLine', { lineNumber: clinic.lineOf('class Ward'), at: 'top' });
+    const notes = ['4 threads blocked by transfer', 'deadlock: 3 threads wait for each other', 'held by 3 threads'];
+    await eventually(async () => assert.deepEqual(withoutIds(await screen.notes()).sort(), notes));
   });
 
   it("reads a member's name in a thread on its line, though an idle worker with the same name in scope has the focus", async () => {

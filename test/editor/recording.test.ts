@@ -19,7 +19,7 @@ describe('a recorded program that takes two locks in both orders', () => {
   it('has a note on the line that took each held lock, and the inversion in Problems, at a stop', async () => {
     const { source, program, lineOf } = screen.build('test/programs/editor_orders.c');
     await screen.breakAt(source, lineOf('/* holds south */'));
-    await bench.command('lockscope.showViews');
+    await bench.command('workbench.action.closePanel');
     await bench.debug({ program, record: true });
     await eventually(async () =>
       assert.deepEqual(withoutIds(await screen.notes()), ['taken here, still held by main']),

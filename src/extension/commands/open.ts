@@ -1,12 +1,14 @@
-// Opens a file in any of the formats that Save Dump As offers.
+// Opens a file in any of the formats that Save Dump As offers, or a recording.
 import { open, readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { readDump } from '../../files';
+import { isRecordingFile, readRecording } from '../../inspect/recording';
 import { escapeControls } from '../../model/labels';
 import { FILE_EXTENSIONS, type Format } from '../../report/render';
 import type { Context } from '../context';
 import { DUMP_LANGUAGE } from '../dump-documents';
+import { gdbToRun } from '../settings';
 import { pathOf, pickFile } from './file-arguments';
 
 const FILTERS = { Dumps: Object.values(FILE_EXTENSIONS), 'All files': ['*'] };
@@ -25,7 +27,8 @@ export async function openDump({ display, views }: Context, given?: unknown): Pr
   const title = escapeControls(basename(path));
   const format = await formatOf(path);
   if (format === 'json') {
-    display.showDump(await readDump(path), title);
+    const snapshot = isRecordingFile(path) ? await readRecording(path, { gdb: gdbToRun() }) : await readDump(path);
+    display.showDump(snapshot, title);
     await views.reveal();
   } else if (format === 'html') {
     const page = await readFile(path, 'utf8');

@@ -1,5 +1,5 @@
 // Getting a dump into the editor with no debug session: from a process or a core file.
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { AGENT_FILE } from '../../sources/protocol';
 import { dumpTarget } from '../../inspect/dump';
@@ -7,7 +7,7 @@ import type { GdbTarget } from '../../inspect/with-gdb';
 import { escapeControls } from '../../model/labels';
 import type { Context } from '../context';
 import { pickProcess } from '../debug/process-picker';
-import { readSettings } from '../settings';
+import { gdbToRun, readSettings } from '../settings';
 import { answerTo, withProgress } from './feedback';
 import { pathOf, pickFile } from './file-arguments';
 
@@ -23,11 +23,7 @@ export async function dumpCore(context: Context, givenCore?: unknown, givenProgr
 }
 
 async function dumpWithGdb(context: Context, target: GdbTarget, title: string): Promise<void> {
-  const folder = vscode.workspace.workspaceFolders?.[0];
-  const { gdbPath, limits } = readSettings(folder);
-  // A relative path starts at the workspace, as for a debug session, but never leads into an untrusted one.
-  const gdb =
-    gdbPath?.includes('/') && folder && vscode.workspace.isTrusted ? resolve(folder.uri.fsPath, gdbPath) : gdbPath;
+  const [gdb, { limits }] = [gdbToRun(), readSettings(vscode.workspace.workspaceFolders?.[0])];
   const agentFile = context.extension.asAbsolutePath(`dist/${AGENT_FILE}`);
   const snapshot = await withProgress(`Dumping ${title}`, (signal, onProgress) =>
     dumpTarget(target, { agentFile, gdb, limits, signal, onProgress }),

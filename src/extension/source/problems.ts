@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { SourcePlace } from '../../model/labels';
+import type { DebugSessions } from '../debug/sessions';
 import type { Display } from '../display';
 import { freshSnapshot } from '../shown';
 import { headOf } from './expression';
@@ -11,7 +12,7 @@ const MOST_RELATED = 50;
 type Files = Awaited<ReturnType<typeof findSources>>;
 
 /** Lists each finding and each inversion in Problems, with its other lines as related. */
-export function registerProblems(display: Display): vscode.Disposable {
+export function registerProblems(sessions: DebugSessions, display: Display): vscode.Disposable {
   const collection = vscode.languages.createDiagnosticCollection('lockscope');
   const subscription = display.onDidChangeSnapshot(async (snapshot) => {
     const problems = snapshot ? problemsOf(snapshot) : [];
@@ -22,7 +23,14 @@ export function registerProblems(display: Display): vscode.Disposable {
     collection.clear();
     collection.set(entries.flat());
   });
-  return vscode.Disposable.from(subscription, collection);
+  // Problems shares its place with the views, so inversions cannot wait for those to be visible.
+  const recorded = {
+    get visible() {
+      return sessions.active?.session.configuration.record === true;
+    },
+    onDidChangeVisibility: sessions.onDidChange,
+  };
+  return vscode.Disposable.from(subscription, collection, display.demandWhileVisible(recorded));
 }
 
 /** Nothing when none of its lines has its source at hand, since a problem needs a file. */

@@ -33,7 +33,7 @@ export function locksView(model: ViewModel, filter: Filter): Row[] {
   const groups = groupBy(listed, (lock) => lockGroupOf(lock, lookup));
   const empty = snapshot.locks.length > 0 ? 'No lock matches the filter' : 'No locks were found';
   return [
-    ...(explanations.length === 0 && !hasEnded ? [verdictRow(model)] : []),
+    ...(explanations.length === 0 && !hasEnded ? verdictRows(model) : []),
     ...paged(explanations, (each) => explanationRow(each, model, explanations.indexOf(each) < 3 && !filtering)),
     ...recordingRows(snapshot),
     ...watchedRows(model),
@@ -41,14 +41,18 @@ export function locksView(model: ViewModel, filter: Filter): Row[] {
       const members = groups.get(group);
       return members ? groupRow(group, members, model, filtering) : [];
     }),
-    ...(locks.length === 0 && !hasEnded ? [{ key: 'empty', label: empty, icon: { id: 'info' } }] : []),
+    ...(locks.length === 0 && !hasEnded && (filtering || explanations.length === 0)
+      ? [{ key: 'empty', label: empty, icon: { id: 'info' } }]
+      : []),
     ...paged(snapshot.warnings, (text) => ({ key: text, label: labels.escapeControls(text), icon: WARNING_ICON })),
   ];
 }
 
-function verdictRow({ snapshot }: ViewModel): Row {
+/** A green row above an inversion would say the opposite of it. */
+function verdictRows({ snapshot }: ViewModel): Row[] {
   const { level, text } = labels.verdictOf(snapshot);
-  return { key: 'verdict', label: text, icon: level === 'clear' ? CLEAR_ICON : { id: 'question' } };
+  if (level === 'clear' && snapshot.inversions?.length) return [];
+  return [{ key: 'verdict', label: text, icon: level === 'clear' ? CLEAR_ICON : { id: 'question' } }];
 }
 
 /** It opens into what is waited for. Its threads are the first rows of the Threads view. */

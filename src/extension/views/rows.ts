@@ -58,7 +58,9 @@ function lockDetails(lock: Lock, model: ViewModel): Row[] {
     };
   };
   const waiters = byStack(labels.threadsOf(lock.waiters, model.lookup));
-  const fields = [{ label: 'kind', value: labels.kindLabel(lock) }, ...labels.lockFields(lock, model.lookup)];
+  // The holders have rows of their own.
+  const bare = lock.holders?.length ? { ...lock, holders: undefined, possibleReaders: undefined } : lock;
+  const fields = [{ label: 'kind', value: labels.kindLabel(lock) }, ...labels.lockFields(bare, model.lookup)];
   return [
     ...paged(holdersOf(lock), holderRow),
     ...paged(waiters, (group) => inRole(group.length > 1 ? 'waiters:' : 'waiter', threadsRow(group, model))),
