@@ -16,6 +16,12 @@ __attribute__((noinline)) void inner(long kind) {
   if (kind == 4) sem_wait(&slots);
   if (kind == 5) pthread_join(first->handle, NULL);
   if (kind == 6) fputs("late", stderr);
+  if (kind == 7) raise(SIGUSR1);
+  NO_TAIL_CALL();
+}
+
+void handler(int unused) {
+  pthread_mutex_lock(&held);
   NO_TAIL_CALL();
 }
 
@@ -25,14 +31,15 @@ __attribute__((noinline)) void outer(void *kind) {
 }
 
 int main(void) {
-  static const char *names[] = {"mutex", "cond", "rwlock", "barrier", "semaphore", "join", "stream"};
+  static const char *names[] = {"mutex", "cond", "rwlock", "barrier", "semaphore", "join", "stream", "signal"};
   pthread_barrier_init(&line, NULL, 2);
+  signal(SIGUSR1, handler);
   sem_init(&slots, 0, 0);
   pthread_mutex_lock(&held);
   pthread_rwlock_wrlock(&table);
   first = asleep(start_named(names[0], outer, 0));
   flockfile(stderr);
-  for (long kind = 1; kind < 7; kind++) asleep(start_named(names[kind], outer, (void *)kind));
+  for (long kind = 1; kind < 8; kind++) asleep(start_named(names[kind], outer, (void *)kind));
   report_ready();
   rest();
 }

@@ -57,7 +57,7 @@ def _refusal(error: Exception) -> dict[str, str]:
     if trouble:
         return {"code": "debug-info-unreadable", "message": trouble}
     refusal = {"code": "gdb-refused", "message": " ".join(str(error).split()).rstrip(".")}
-    if isinstance(error, OSError) and error.errno in errno.errorcode:
+    if isinstance(error, OSError) and error.errno and error.errno in errno.errorcode:
         refusal.update(errno=errno.errorcode[error.errno], message=error.strerror or refusal["message"])
     return refusal
 

@@ -85,8 +85,9 @@ describe('the agent', () => {
         const { threads, warnings } = await dumpJson(['--pid', pid]);
         const callers = threads
           .filter(({ tid }) => tid !== pid)
-          .map(({ frames }) => frames.flatMap((frame) => (frame.line ? frame.function : [])).join());
-        assert.deepEqual(callers, Array(7).fill('inner,outer,run_named'));
+          .map(({ frames }) => frames.flatMap((frame) => (frame.line || frame.signal ? frame.function : [])).join());
+        const own = 'inner,outer,run_named';
+        assert.deepEqual(callers, [...Array(7).fill(own), `handler,<signal handler called>,${own}`]);
         assert.doesNotMatch(warnings.join(), /cannot unwind/);
       }));
   }

@@ -39,6 +39,19 @@ class Epilogue(NamedTuple):
     saved: dict[str, Place]
 
 
+# A signal handler returns with rsp at a ucontext_t. As in Linux 6.1, arch/x86/include/uapi/asm/sigcontext.h.
+_CONTEXT = {
+    name: Place("rsp", 40 + 8 * index)
+    for index, name in enumerate("r8 r9 r10 r11 r12 r13 r14 r15 rdi rsi rbp rbx rdx rax rcx rsp rip".split())
+}
+THROUGH_SIGNAL_CONTEXT = Epilogue(_CONTEXT["rip"], {**_CONTEXT})
+
+
+def is_signal_return(pc: int) -> bool:
+    """__restore_rt of musl 1.2.3, src/signal/x86_64/restore.s."""
+    return read_bytes(pc, 9) == b"\x48\xc7\xc0\x0f\x00\x00\x00\x0f\x05"
+
+
 class _Path(NamedTuple):
     pc: int
     sp: Place

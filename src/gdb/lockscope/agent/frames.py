@@ -36,7 +36,7 @@ class FrameTable:
         is_return_address = level > inlined_below
         key = (pc, is_return_address, inlined_below, is_guessed)
         if key not in self._known:
-            signal = frame.type() == gdb.SIGTRAMP_FRAME
+            signal = frame.type() == gdb.SIGTRAMP_FRAME or self._is_musls_signal_frame(pc)
             entry = self._entry(pc, "<signal handler called>" if signal else text_from(frame.name), frame.find_sal())
             if is_guessed:
                 entry["guessed"] = True
@@ -48,6 +48,13 @@ class FrameTable:
                     entry["callee"] = callee
             self._known[key] = entry
         return self._known[key]
+
+    def _is_musls_signal_frame(self, pc: int) -> bool:
+        if self._target.facts["libc"] != "musl" or self._target.facts["arch"] != "x86_64":
+            return False
+        from .epilogue import is_signal_return
+
+        return is_signal_return(pc)
 
     def found(self, pc: int, callee: str | None = None) -> dict[str, Any]:
         """A frame that gdb did not reach, of which only the pc is known. That of a caller is a return address."""

@@ -6,14 +6,11 @@ from typing import Any, NamedTuple
 import gdb
 from gdb.unwinder import Unwinder
 
-from .epilogue import SAVED_REGISTERS, Epilogue, Place, epilogue_from
+from .epilogue import SAVED_REGISTERS, THROUGH_SIGNAL_CONTEXT, Epilogue, Place, epilogue_from, is_signal_return
 from ..lifetime import per_program
 from ..memory import read_bytes
 from ..modules import LIBC_MODULE
 from ..target import Target
-
-# __restore_rt of musl 1.2.3, src/signal/x86_64/restore.s. gdb knows it, and a handler returns to it with no call.
-_SIGNAL_RETURN = b"\x48\xc7\xc0\x0f\x00\x00\x00\x0f\x05"
 
 _epilogues = per_program(dict)
 
@@ -27,7 +24,7 @@ def _is_return_address(address: int) -> bool:
     calls = len(before) == 7 and (
         before[-5] == 0xE8 or any(before[-size] == 0xFF and before[1 - size] >> 3 & 7 == 2 for size in (2, 3, 4, 6, 7))
     )
-    return calls or read_bytes(address, len(_SIGNAL_RETURN)) == _SIGNAL_RETURN
+    return calls or is_signal_return(address)
 
 
 class _MuslUnwinder(Unwinder):
@@ -40,10 +37,11 @@ class _MuslUnwinder(Unwinder):
         module = modules.holding(pc) or ""
         if not LIBC_MODULE.match(module) and not (modules.is_static and module == modules.program):
             return None
+        if is_signal_return(pc):
+            # gdb knows it by its name, or for want of any, and in the shared library takes it for its neighbour.
+            return None if modules.is_static else THROUGH_SIGNAL_CONTEXT
         # What has lines has unwind tables too.
-        if gdb.find_pc_line(pc - 1).line or read_bytes(pc, len(_SIGNAL_RETURN)) == _SIGNAL_RETURN:
-            return None
-        return epilogue_from(pc)
+        return None if gdb.find_pc_line(pc - 1).line else epilogue_from(pc)
 
     def _unwind(self, frame: Any) -> Any:
         pc = int(frame.read_register("rip"))
@@ -61,14 +59,16 @@ class _MuslUnwinder(Unwinder):
             return int.from_bytes(read_bytes(address_of(place), 8), "little")
 
         def value_of(register: str, number: int) -> gdb.Value:
-            return gdb.Value(number.to_bytes(8, "little"), frame.read_register(register).type)
+            data: Any = number.to_bytes(8, "little")
+            return gdb.Value(data, frame.read_register(register).type)
 
         caller = word_at(epilogue.return_address)
-        if not self._target.modules.holding(caller) or not _is_return_address(caller):
+        stored_sp = epilogue.saved.get("rsp")
+        if not stored_sp and not (self._target.modules.holding(caller) and _is_return_address(caller)):
             return None
-        sp = value_of("rsp", address_of(epilogue.return_address) + 8)
-        unwound = frame.create_unwind_info(_FrameId(sp))
-        unwound.add_saved_register("rsp", sp)
+        top = address_of(epilogue.return_address) + 8
+        unwound = frame.create_unwind_info(_FrameId(value_of("rsp", top)))
+        unwound.add_saved_register("rsp", value_of("rsp", word_at(stored_sp) if stored_sp else top))
         unwound.add_saved_register("rip", value_of("rip", caller))
         for name in SAVED_REGISTERS.values():
             place = epilogue.saved.get(name)

@@ -88,6 +88,7 @@ class Stacks:
                 if frames and self._target.facts["libc"] == "musl" and "module" not in entry:
                     break  # musl's outermost functions never return, so nothing says where a stack ends.
                 frames.append(entry)
+                wants_calls = wants_calls and "signal" not in entry
                 is_guessed = is_guessed or not is_known_code(frame)
                 inlined_below = inlined_below + 1 if kind == gdb.INLINE_FRAME else 0
                 frame = frame.older()

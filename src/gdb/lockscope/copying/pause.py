@@ -38,7 +38,7 @@ class PausedThread(NamedTuple):
 
     def by_name(self) -> dict[str, int]:
         """Under gdb's names."""
-        registers = dict(zip(_REGISTERS, self.words()))
+        registers: dict[str, int] = dict(zip(_REGISTERS, self.words()))
         return dict(registers, pc=registers["rip"], sp=registers["rsp"])
 
     def stack_and_thread_pointer(self) -> tuple[int, int]:
