@@ -10,6 +10,7 @@ async function main(): Promise<void> {
   const screen = new Screen(bench);
   const shoot = async (name: string): Promise<void> => {
     await bench.page.mouse.move(0, 0);
+    await bench.page.locator('.workbench-hover').waitFor({ state: 'hidden' });
     await bench.page.screenshot({ path: join(ROOT, 'docs/images', name) });
   };
   try {

@@ -6,7 +6,7 @@ import type { Resource, WaitEdge } from '../../model/wait-edge';
 import { foldThreads, type ThreadGroup } from './fold';
 import { markCycle, type Graph, type GraphEdge, type GraphNode, type Scope } from './graph';
 import { foldedLocksNode, missingThreadNode, resourceNode, threadNode, unknownHolderNode } from './nodes';
-import { edgeVerb, hasUnknownHolder, holderOf, lockOf, resourceId } from './resources';
+import { edgeVerb, endsAtRoot, hasUnknownHolder, holderOf, lockOf, resourceId } from './resources';
 import type { Role } from './roles';
 
 /** A node's locks that nobody waits for are folded into one when there are more than this. */
@@ -18,7 +18,7 @@ export function buildGraph(snapshot: Snapshot, scope: Scope): Graph {
   const { groups, unrelated } = foldThreads(snapshot, scope);
   const builder = new GraphBuilder(lookupOf(snapshot), groups);
   for (const cycle of snapshot.findings.filter(isCycle)) builder.addCycle(cycle);
-  for (const group of groups) builder.addWaits(group);
+  for (const group of groups) builder.addWaits(group, scope);
   const explains = groups.some(({ role }) => role !== 'other' && role !== 'idle');
   if (scope === 'all' || !explains) for (const group of groups) builder.addQuietLocks(group);
   const drawn = new Set(groups.flatMap((group) => group.threads)).size;
@@ -81,7 +81,7 @@ class GraphBuilder {
     markCycle(links);
   }
 
-  addWaits({ threads, role }: ThreadGroup): void {
+  addWaits({ threads, role }: ThreadGroup, scope: Scope): void {
     const node = this.nodeOf(threads[0]);
     const waits = threads.flatMap((thread) => {
       const edge = this.lookup.edge(thread.tid);
@@ -104,7 +104,9 @@ class GraphBuilder {
       // What a stretch of a cycle holds is inside its node.
       if (!wanted || wanted === node) continue;
       this.linkWait(node, wanted, edge);
-      if (wanted.kind !== 'thread') this.addBlockers(wanted, edge);
+      if (scope === 'related' && endsAtRoot(edge, role))
+        wanted.rows = [...new Set([...wanted.rows, `needs any of ${edge.blockers.length} threads`])];
+      else if (wanted.kind !== 'thread') this.addBlockers(wanted, edge);
     }
   }
 

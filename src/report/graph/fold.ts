@@ -3,7 +3,7 @@ import { groupBy } from '../../model/group-by';
 import { isCycle, lookupOf, siteOf, threadsOf, type Lookup } from '../../model/labels';
 import type { Snapshot, Thread } from '../../model/snapshot';
 import type { Scope } from './graph';
-import { activityLabel, edgeVerb, lockOf, resourceId } from './resources';
+import { activityLabel, edgeVerb, endsAtRoot, lockOf, resourceId } from './resources';
 import { byImportance, isInvolved, rolesOf, type Role } from './roles';
 
 const LONGEST_WHOLE_CYCLE = 12;
@@ -44,7 +44,11 @@ function relatedThreads(snapshot: Snapshot, threads: Thread[], roleOf: (thread: 
   const explained = threads.filter((thread) => roleOf(thread) !== 'other' && roleOf(thread) !== 'idle');
   const related = new Set(explained.length > 0 ? explained : threads.filter((thread) => isInvolved(thread, snapshot)));
   if (related.size === 0 && snapshot.findings.length > 0) return new Set(threads);
-  for (const { tid } of related) for (const each of threadsOf(lookup.edge(tid)?.blockers, lookup)) related.add(each);
+  for (const thread of related) {
+    const edge = lookup.edge(thread.tid);
+    if (edge && !endsAtRoot(edge, roleOf(thread)))
+      for (const each of threadsOf(edge.blockers, lookup)) related.add(each);
+  }
   return related;
 }
 

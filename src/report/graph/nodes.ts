@@ -1,6 +1,6 @@
 // Puts threads and what they wait for into words as nodes.
 import * as labels from '../../model/labels';
-import { holdersOf, type Lock } from '../../model/lock';
+import { holdersOf, roleOf, type Lock } from '../../model/lock';
 import type { Frame, Thread } from '../../model/snapshot';
 import type { Resource } from '../../model/wait-edge';
 import type { ThreadGroup } from './fold';
@@ -18,7 +18,10 @@ export function threadNode({ threads, role }: ThreadGroup, lookup: labels.Lookup
   const onePlace = site && threads.every((thread) => labels.siteOf(thread)?.pc === site.pc);
   const other = lookup.otherProcessOf(first.tid);
   const oneProcess = other && threads.every(({ tid }) => lookup.otherProcessOf(tid) === other);
-  const activity = role === 'root' || threads.length === 1 ? activityLabel(first, lookup) : null;
+  const activity =
+    role === 'root'
+      ? (labels.activityOf(first, lookup) ?? activityLabel(first, lookup))
+      : threads.length === 1 && activityLabel(first, lookup);
   const details = [
     oneProcess && `in process ${other.pid}${other.program ? `, ${labels.escapeControls(other.program)}` : ''}`,
     ...(onePlace ? siteRows(site, threads.length === 1 ? first.runs : undefined) : []),
@@ -118,7 +121,10 @@ function lockTarget(lock: Lock, user: Thread, lookup: labels.Lookup): Target {
 
 export function foldedLocksNode(id: string, locks: Lock[], user: GraphNode): GraphNode {
   const kinds = new Set(locks.map(labels.kindLabel));
-  const rows = [`${locks.length} locks`, labels.someOf([...kinds], 1, String)];
+  const areFutures = locks.every((lock) => roleOf(lock) === 'future');
+  const rows = areFutures
+    ? [`${locks.length} futures`]
+    : [`${locks.length} locks`, labels.someOf([...kinds], 1, String)];
   const description = [...rows, labels.someOf(locks, MAX_NAMES, labels.lockLabel)];
   return { id, kind: 'lock', role: 'other', form: 'folded', rows, description, target: user.target };
 }

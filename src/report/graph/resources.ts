@@ -14,6 +14,7 @@ import type { Holder } from '../../model/holder';
 import { holdersOf, type Lock } from '../../model/lock';
 import type { Thread } from '../../model/snapshot';
 import type { Resource, WaitEdge } from '../../model/wait-edge';
+import type { Role } from './roles';
 
 export function lockOf(resource: Resource, lookup: Lookup): Lock | undefined {
   return resource.kind === 'lock' ? lookup.lock(resource.address, resource.pid) : undefined;
@@ -67,6 +68,11 @@ export function edgeVerb({ waiter, resource }: WaitEdge, lookup: Lookup): string
   if (resource.kind === 'file-lock') return 'waits to lock';
   const wait = lookup.thread(waiter)?.wait;
   return wait ? waitVerb(wait, lockOf(resource, lookup)) : 'waits for';
+}
+
+/** A stall's chain ends at its root. Arrows to every thread that could use the other end of its pipe would hide that. */
+export function endsAtRoot({ needs, blockers }: WaitEdge, role: Role): boolean {
+  return role === 'root' && needs === 'any' && blockers.length > 1;
 }
 
 const BROKEN: Lock['state'][] = ['invalid', 'destroyed', 'owner-died', 'not-recoverable'];

@@ -2,7 +2,7 @@ import { groupBy } from '../../model/group-by';
 import * as labels from '../../model/labels';
 import type { OtherProcess, Snapshot, Thread } from '../../model/snapshot';
 import { targetOf } from '../graph/graph';
-import { holderOf, lockOf } from '../graph/resources';
+import { endsAtRoot, holderOf, lockOf } from '../graph/resources';
 import { byImportance, ROLE_NOTES, rolesOf, type Role } from '../graph/roles';
 import { stepRow } from './frame-rows';
 import { HoldRows, holdsOf, type Hold } from './hold-rows';
@@ -72,6 +72,7 @@ class StacksBuilder {
       cycles.flatMap(({ threads }) => threads.map((tid, at) => [tid, threads[(at + 1) % threads.length] ?? tid])),
     );
     return this.waits.drawn.flatMap(({ id: from, edge, waiters }) => {
+      if (endsAtRoot(edge, this.roleOf(waiters[0]))) return [];
       const lock = lockOf(edge.resource, this.lookup);
       const inCycle = new Set(waiters.flatMap(({ tid }) => next.get(tid) ?? []));
       const byRow = groupBy(

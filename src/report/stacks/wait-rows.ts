@@ -27,7 +27,7 @@ type Threads = [Thread, ...Thread[]];
 export interface DrawnWait {
   id: string;
   edge: WaitEdge;
-  waiters: Thread[];
+  waiters: Threads;
 }
 
 export class WaitRows {
@@ -51,7 +51,8 @@ export class WaitRows {
   private keyOf(thread: Thread): string | null {
     const edge = this.lookup.edge(thread.tid);
     if (!edge) return activityLabel(thread, this.lookup);
-    return `${edgeVerb(edge, this.lookup)} ${resourceId(edge.resource)} ${edge.timed}`;
+    const isFuture = roleOf(lockOf(edge.resource, this.lookup)) === 'future' && edge.blockers.length === 0;
+    return `${edgeVerb(edge, this.lookup)} ${isFuture || resourceId(edge.resource)} ${edge.timed}`;
   }
 
   private row(threads: Threads, among: number): Row {

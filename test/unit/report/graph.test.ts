@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { lookupOf } from '../../../src/model/labels';
+import type { Snapshot } from '../../../src/model/snapshot';
 import { renderDot } from '../../../src/report/dot';
 import { buildGraph } from '../../../src/report/graph/build';
 import { omissionsOf, type Picture } from '../../../src/report/graph/graph';
@@ -90,6 +92,17 @@ describe('the wait-for graph', () => {
     assert.match(related.nodes[0].rows.at(-1)!, /read.*socket/);
     assert.deepEqual(sentences(related), ['200 threads waits for journal_lock', 'journal_lock held by "flusher"']);
     assert.equal(sentences(all).at(-1), '200 idle threads waits for pool.work');
+  });
+
+  it('ends a stall at its root, and draws who could use its pipe only with all threads', () => {
+    const snapshot = stalled(3);
+    const resource = { kind: 'pipe', file: 'pipe:[7]', wants: 'data' } as const;
+    const pipe = { waiter: 4103, resource, blockers: [4100, 4101, 4102], complete: true, timed: false };
+    const edges = snapshot.threads.flatMap(({ tid }) => lookupOf(snapshot).edge(tid) ?? []);
+    const piped: Snapshot = { ...snapshot, edges: [...edges, { ...pipe, needs: 'any', evidence: 'recorded' }] };
+    const [related, all] = (['related', 'all'] as const).map((scope) => buildGraph(piped, scope));
+    assert.deepEqual([related.nodes[1].rows, related.unrelated], [['pipe:[7]', 'empty', 'needs any of 3 threads'], 3]);
+    assert.ok(sentences(all).includes('pipe:[7] needs any of 3 idle threads'));
   });
 
   it('folds equal waiters, and hides what is unrelated to the finding until asked', () => {
