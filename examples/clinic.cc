@@ -110,7 +110,7 @@ int main() {
     jobs.push_back(pool.submit([from, to] { from->transfer(*to); }));
   }
   std::this_thread::sleep_for(500ms);
-  for (int i = 0; i < 4; i++) jobs.push_back(pool.submit([&] { std::printf("%d patients\n", clinic->census()); }));
+  for (int i = 0; i < 4; i++) jobs.push_back(pool.submit([&] { clinic->census(); }));
   for (auto &job : jobs) job.get();
   std::puts("All transfers are done.");
 }
