@@ -8,7 +8,7 @@ DATA_FILES: dict[str, str] = {}
 class AgentError(Exception):
     """A failure to tell the user about, in one sentence. Code goes by `code`, since the wording may change."""
 
-    def __init__(self, message: str, code: str = "agent-error") -> None:
+    def __init__(self, message: str, code: str) -> None:
         super().__init__(message)
         self.code = code
 

@@ -68,6 +68,12 @@ describe('a dump of a running process', () => {
     assertRunning(target.pid);
   });
 
+  it('attaches too where the kernel does not say which pages are in use', async () => {
+    const gdb = gdbWith('import errno, os\ndef refuse(*_): raise OSError(errno.EINVAL, "")\nos.pread = refuse');
+    assert.deepEqual(deadlockedOn(await dumpJson(['--pid', target.pid, '--gdb', gdb])), DOORS);
+    assertRunning(target.pid);
+  });
+
   it('is the same from the oldest gdb and the newest', async function () {
     this.timeout(600_000); // The first run downloads them.
     const essence = ({ threads, locks }: Snapshot) => ({

@@ -4,7 +4,6 @@ gdb reads debug info when it first needs it, which takes seconds in a large prog
 """
 from __future__ import annotations
 
-import errno
 import os
 import sys
 import time
@@ -16,20 +15,15 @@ from ..connect.files import add_debug_files
 from .choice import choose_memory, expected_bytes
 from .core_file import write_core
 from .copied import Copied, read_runs
+from .spans import Spans
 
 
-def copy_process(request: dict[str, Any]) -> dict[str, Any] | None:
-    """None where this gdb cannot make a copy, and has to attach."""
-    try:
-        from .pause import PausedThread, memory_file, while_paused
-    except ImportError:  # Python can be built without ctypes.
-        return None
-    if sys.maxsize < 1 << 32:
-        return None
-    pid, earlier = request["pid"], memory.copy_in_use()
-    wanted = [int(address, 16) for address in request["wanted"]] + (earlier.pages_read() if earlier else [])
+def _take_copy(pid: int, tid: int, wanted: list[int], reads_late: bool) -> tuple[Copied, dict[str, Any]]:
+    from .pause import PausedThread, memory_file, while_paused
+
+    core = memory_file()
     # Filled with zeros now, so that the pause is not spent on faulting it in.
-    room = bytearray(expected_bytes(request["tid"]))
+    room = bytearray(expected_bytes(tid))
 
     def copy(threads: list[PausedThread]) -> tuple[Any, ...]:
         folder = "/proc/%d" % threads[0].tid  # Those of a main thread that has exited are empty.
@@ -43,28 +37,36 @@ def copy_process(request: dict[str, Any]) -> dict[str, Any] | None:
     threads, auxv, live, choice, (blocks, lost) = while_paused(pid, copy)
     paused = time.monotonic() - start
     known = choice.known.without(lost)
-    try:
-        core = memory_file()
-        segments = write_core(core, pid, threads, auxv, known.joined_over(choice.guards), blocks)
-    except OSError as error:
-        if error.errno in (errno.ENOSYS, errno.EPERM, errno.EFBIG):
-            return None
-        raise
-    size = sum(len(data) for _, data in blocks)
-    blocks.clear()
-    room = bytearray()
-    copied = Copied(core, segments, known, choice, live, reads_late=earlier is None)
+    # gdb searches a core's segments one by one, so the guards between stacks are written as zeros.
+    segments = write_core(core, pid, threads, auxv, known.joined_over(Spans([*choice.guards, *lost])), blocks)
+    copied = Copied(core, segments, known, choice, live, reads_late)
     copied.registers = {thread.tid: thread.by_name() for thread in threads}
+    return copied, {
+        "threads": [{"tid": thread.tid, "name": thread.name, **thread.inner} for thread in threads],
+        "pausedMs": round(paused * 1000),
+        "bytes": sum(len(data) for _, data in blocks),
+    }
+
+
+def copy_process(request: dict[str, Any]) -> dict[str, Any] | None:
+    """None where no copy can be made. gdb then attaches, or says why it cannot."""
+    if sys.maxsize < 1 << 32:
+        return None
+    earlier = memory.copy_in_use()
+    wanted = [int(address, 16) for address in request["wanted"]] + (earlier.pages_read() if earlier else [])
+    try:
+        copied, reply = _take_copy(request["pid"], request["tid"], wanted, reads_late=earlier is None)
+    except (ImportError, OSError, MemoryError):
+        # Python may lack ctypes, a sandbox pagemap or PTRACE_SEIZE, and `ulimit -f` holds for the copy.
+        if earlier:
+            raise
+        return None
     memory.use_copy(copied)
-    open_core("/proc/self/fd/%d" % core, len(threads))
+    open_core(copied.path, len(copied.registers))
     add_debug_files(request["debugFiles"])
     if earlier:
         earlier.close()
-    return {
-        "threads": [{"tid": thread.tid, "name": thread.name, **thread.inner} for thread in threads],
-        "pausedMs": round(paused * 1000),
-        "bytes": size,
-    }
+    return reply
 
 
 def copy_sufficed(_request: dict[str, Any]) -> bool:

@@ -31,9 +31,9 @@ _AT_PHDR = 3
 _MAPPING = re.compile(rb"^(\w+)-(\w+) (.)(.).(.) \w+ \S+ (\d+) *(.*)$", re.M)
 # Reading a device's memory can change the device.
 _DEVICE = re.compile(rb"/dev/(?!shm/|zero|hugepages/)|/sys/|anon_inode:|\[v(var|syscall)")
-# By the top byte of an entry of pagemap, as in Linux 6.15, Documentation/admin-guide/mm/pagemap.rst.
-_PRESENT, _SWAPPED, _OF_FILE, _GUARD = 0x80, 0x40, 0x20, 0x04
-_IN_USE = bytes(bool(bits & (_PRESENT | _SWAPPED)) and not bits & _GUARD for bits in range(256))
+# By the top byte of an entry of pagemap, as in Linux 6.1, Documentation/admin-guide/mm/pagemap.rst.
+_PRESENT, _SWAPPED, _OF_FILE = 0x80, 0x40, 0x20
+_IN_USE = bytes(bool(bits & (_PRESENT | _SWAPPED)) for bits in range(256))
 _CHANGED = bytes(_IN_USE[bits] and not bits & _OF_FILE for bits in range(256))
 
 

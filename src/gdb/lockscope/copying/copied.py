@@ -36,6 +36,7 @@ class Copied:
     def __init__(
         self, core: int, segments: list[Segment], known: Spans, choice: Choice, live: int, reads_late: bool
     ) -> None:
+        self.path = "/proc/self/fd/%d" % core
         self.fell_short = False
         # Each thread's, by its id. gdb would take ten times as long to tell them.
         self.registers: dict[int, dict[str, int]] = {}
