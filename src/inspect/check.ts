@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasNotRun } from '../linux/proc/tasks';
+import { lookupOf, type Lookup } from '../model/labels';
 import type { Finding, Snapshot } from '../model/snapshot';
 import { diagnose, type Diagnosis } from './diagnose';
 import { finish, withUnmovedRoots } from './finish';
@@ -23,12 +24,23 @@ function secondsBetween(findings: Finding[]): number {
   return findings.some(({ kind }) => kind === 'timed-cycle') ? TIMED_CYCLE_SECONDS : 0;
 }
 
+function isPolling(tid: number, lookup: Lookup): boolean {
+  const { wait, blockedIn } = lookup.thread(tid) ?? {};
+  return !!wait?.timed || (!!blockedIn && blockedIn.timed !== false);
+}
+
 const isStopped = ({ target }: Diagnosis): boolean => target.kernel.threads.some(({ stopped }) => stopped);
+
+/** A thread that retries a timed wait, as for CPython's GIL, is often caught running, which hides its cycle. */
+function mayRetry({ snapshot }: Diagnosis): boolean {
+  const root = snapshot.findings.length === 0 ? snapshot.stalls?.[0]?.threads[0] : undefined;
+  return root !== undefined && lookupOf(snapshot).thread(root)?.state === 'running';
+}
 
 /** Only findings that a second reading confirms are reported. */
 export async function diagnoseUntilSettled(reader: ProcessReader, options: FollowOptions): Promise<Diagnosis> {
   let best = await diagnose(reader, { ...options, secondsBetween });
-  for (let attempt = 1; attempt < ATTEMPTS && best.unsettled && !isStopped(best); attempt++) {
+  for (let attempt = 1; attempt < ATTEMPTS && (best.unsettled || mayRetry(best)) && !isStopped(best); attempt++) {
     const next = await diagnose(reader, { ...options, secondsBetween });
     if (next.snapshot.findings.length >= best.snapshot.findings.length) best = next;
   }
@@ -48,7 +60,12 @@ export async function checkProcess(pid: number, options: FollowOptions = {}): Pr
       const task = tasks.get(tid);
       return !!task && hasNotRun(tid, task);
     };
-    snapshot = withUnmovedRoots(snapshot, isStill, STALL_SECONDS);
+    // A root that was asleep and has run since may have been read before it took the lock.
+    const lookup = lookupOf(snapshot);
+    const stalls = snapshot.stalls.filter(({ threads }) =>
+      threads.some((tid) => isStill(tid) || lookup.thread(tid)?.state === 'running' || isPolling(tid, lookup)),
+    );
+    snapshot = withUnmovedRoots({ ...snapshot, stalls }, isStill, STALL_SECONDS);
   }
   return finish(snapshot, best.target.capture, time);
 }

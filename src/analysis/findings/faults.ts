@@ -18,7 +18,7 @@ export function faultOf(process: ProcessState, lock: Lock): Fault | undefined {
       : undefined;
   }
   if (lock.state === 'invalid' || lock.state === 'destroyed') return 'invalid-lock';
-  if (waits.some(({ match, settled }) => match.kind === 'libc' && match.ownerEnded && settled)) return 'abandoned';
+  if (waits.some(({ match, settled }) => match.kind !== 'join' && match.ownerEnded && settled)) return 'abandoned';
   // The kernel hands a robust mutex on when its owner dies. With /proc, a shared lock's owner has been looked for.
   const isOursToJudge =
     !('shared' in lock) || lock.shared === false || (!!process.kernel && !('robust' in lock && lock.robust));
