@@ -19,4 +19,4 @@ mkdir -p out/examples
 
 set -x
 "$compiler" -g -pthread "$source" -o "out/examples/$name"
-dist/cli.js run --fail-on-hang "$@" -- "out/examples/$name" || { [[ $? == 3 ]]; } 2>/dev/null
+node dist/cli.js run --fail-on-hang "$@" -- "out/examples/$name" || { [[ $? == 3 ]]; } 2>/dev/null

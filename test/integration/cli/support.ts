@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFile, execFileSync } from 'node:child_process';
-import { copyFileSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
+import { chmodSync, copyFileSync, readFileSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Snapshot } from '../../../src/model/snapshot';
@@ -105,6 +105,7 @@ export function gdbWith(python: string): string {
 /** Runs a line of shell in which `lockscope` is the built command, linked as npm links it. */
 export function inShell(line: string, env: NodeJS.ProcessEnv = {}): Promise<Outcome> {
   const folder = scratchFolder();
+  chmodSync(CLI, 0o755);
   symlinkSync(CLI, join(folder, 'lockscope'));
   symlinkSync(process.execPath, join(folder, 'node'));
   const options = { env: { ...process.env, PATH: `${folder}:${process.env.PATH}`, ...env } };
