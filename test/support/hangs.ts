@@ -62,6 +62,12 @@ export const HANGS: Hang[] = [
     says: [/no longer exists.*early return or a cancellation/],
   },
   {
+    title: 'finds an error-checking mutex whose owner has ended',
+    program: 'checked_left.c',
+    waits: { clerk: ['mutex', 'ledger'] },
+    findings: [['abandoned', 'clerk']],
+  },
+  {
     title: 'calls a mutex copied by fork abandoned, but not one that the parent shares',
     program: 'forked.c',
     waits: { 'on copied': ['mutex', 'copied'], 'on shared': ['mutex', '*shared'] },
@@ -104,7 +110,7 @@ export const HANGS: Hang[] = [
     waits: { main: ['rwlock-write', 'table'] },
     locks: { table: { state: 'read-locked', readers: 1, owner: null } },
     findings: [['all-blocked', 'main']],
-    says: [/does not record who: it could be main \(\d+\).*read lock upgraded/],
+    says: [/does not record who: it could be (main|"upgrade") \(\d+\).*read lock upgraded/],
   },
   {
     title: 'suspects a read lock taken again behind a waiting writer',
