@@ -178,9 +178,9 @@ describe('A lock of libc that a signal handler waits for', () => {
     });
   }
 
-  for (const name of ['system', 'musl']) {
-    it(`is held by the code that crashed, in a static program on ${name}`, () =>
-      withStaged(compileFor(toolchain(name), 'holders/crash_handler.c', ['-O2', '-g', '-static']), async (staged) => {
+  for (const [name, ...flags] of [['system', '-static'], ['musl'], ['musl-static']]) {
+    it(`is held by the code that crashed, on ${[name, ...flags].join(' ')}`, () =>
+      withStaged(compileFor(toolchain(name), 'holders/crash_handler.c', ['-O2', '-g', ...flags]), async (staged) => {
         const named = await dump(staged);
         assert.deepEqual(named.findings(), [['probable-deadlock', 'clock']]);
         assert.match(wantedBy(named, 'clock').holders![0].basis!, /call to localtime /);

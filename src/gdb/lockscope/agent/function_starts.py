@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import struct
-from bisect import bisect_right
+from bisect import bisect_left
 
 from ..lifetime import per_program
 from ..memory import read_bytes
@@ -12,23 +12,31 @@ from ..target import Target
 _USUAL_HEADER = b"\x01\x1b\x03\x3b"
 _HEADER_SIZE = 12
 _ROW_SIZE = 8
+# An entry has its length and a link, then where its code starts and how long that is.
+_CODE_LENGTH_OFFSET = 12
 
-_starts_by_module = per_program(dict)
+_rows_by_module = per_program(dict)
 
 
-def _read_starts(target: Target, module: str) -> list[int]:
+def _read_rows(target: Target, module: str) -> list[tuple[int, int]]:
+    """Where each function starts, and where its entry is."""
     section = target.modules.section(module, ".eh_frame_hdr")
     table = read_bytes(section.start, section.end - section.start) if section else b""
     if not section or not table.startswith(_USUAL_HEADER):
         return []
     order = "<" if target.facts["byteOrder"] == "little" else ">"
-    end = len(table) - (len(table) - _HEADER_SIZE) % _ROW_SIZE
-    return [section.start + offset for offset, _ in struct.iter_unpack(order + "ii", table[_HEADER_SIZE:end])]
+    rows = struct.iter_unpack(order + "ii", table[_HEADER_SIZE:len(table) - (len(table) - _HEADER_SIZE) % _ROW_SIZE])
+    return [(section.start + code, section.start + entry) for code, entry in rows]
 
 
 def function_start(target: Target, module: str, pc: int) -> int | None:
-    known: dict[str, list[int]] = _starts_by_module()
+    """None for code that the table leaves out, as it does nearly all of musl's."""
+    known: dict[str, list[tuple[int, int]]] = _rows_by_module()
     if module not in known:
-        known[module] = _read_starts(target, module)
-    index = bisect_right(known[module], pc) - 1
-    return known[module][index] if index >= 0 else None
+        known[module] = _read_rows(target, module)
+    index = bisect_left(known[module], (pc + 1, 0)) - 1
+    if index < 0:
+        return None
+    start, entry = known[module][index]
+    length = int.from_bytes(read_bytes(entry + _CODE_LENGTH_OFFSET, 4), target.facts["byteOrder"])
+    return start if pc < start + length else None
