@@ -1,6 +1,6 @@
 // Bundles everything into dist. With --watch it rebuilds on every change.
 import { context, type BuildOptions } from 'esbuild';
-import { existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { PRELUDE } from '../src/cli/prelude';
 import { AGENT_FILE } from '../src/sources/protocol';
@@ -65,6 +65,7 @@ async function main(): Promise<void> {
   buildRecorders();
   const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
   await Promise.all(present.map(([name, options]) => bundle(name, options)));
+  if (!watching) chmodSync('dist/cli.js', 0o755);
 }
 
 main().catch((error: unknown) => {

@@ -42,7 +42,10 @@ function canCoincide(one: RunOrder, other: RunOrder): boolean {
 }
 
 /** Peels off the locks that nothing leads to or that lead nowhere. In most programs nothing is left. */
-function withoutLooseEnds(steps: Step[]): Step[] {
+function withoutLooseEnds(allSteps: Step[]): Step[] {
+  // Most steps lead to a lock under which no other is taken, and are not worth indexing.
+  const outerLocks = new Set(allSteps.map(({ held }) => held.id));
+  const steps = allSteps.filter(({ order }) => outerLocks.has(order.wanted.id));
   const from = groupBy(steps, ({ held }) => held.id);
   const into = groupBy(steps, ({ order }) => order.wanted.id);
   const degrees = (side: typeof from): Map<number, number> => new Map([...side].map(([id, all]) => [id, all.length]));

@@ -1,10 +1,9 @@
 // From a recorded run to what a dump says of it. Names cost a gdb, so it first says which it needs.
-import { groupBy } from '../../model/group-by';
 import type { CallStack, LockUse, Names, RecordedRun } from '../../model/recorded-run';
 import type { RecordedFacts } from '../../model/recording';
 import type { Warning } from '../../model/warning';
 import { contentionOf } from './contention';
-import { findCycles, pairOf, stepsOf } from './cycles';
+import { findCycles, pairOf, stepsOf, type Step } from './cycles';
 import { Describer } from './describe';
 import { gapsOf } from './gaps';
 import { inversionsOf } from './inversions';
@@ -34,8 +33,9 @@ export interface Judgement {
 export function judge(run: RecordedRun): Judgement {
   const steps = stepsOf(run.orders);
   const { cycles, complete } = findCycles(steps);
-  const pairs = [...groupBy([...cycles.flat(), ...steps], pairOf).values()].map(([first]) => first);
-  const shown = pairs.slice(0, MOST_ORDERS);
+  const pairs = new Set<string>();
+  const isNew = (step: Step): boolean => pairs.size < pairs.add(pairOf(step)).size;
+  const shown = [...cycles.flat(), ...steps].filter(isNew).slice(0, MOST_ORDERS);
   const locks = [
     ...[...cycles.flat(), ...shown].flatMap(({ held, order }) => [held, order.wanted]),
     ...run.waits.map(({ lock }) => lock),
@@ -52,7 +52,7 @@ export function judge(run: RecordedRun): Judgement {
       const status = processes === 0 ? 'empty' : gaps.length > 0 ? 'incomplete' : 'complete';
       const orders = shown.map((step) => describer.step(step));
       return {
-        recording: { status, gaps, processes, suppressed, orders, orderCount: pairs.length },
+        recording: { status, gaps, processes, suppressed, orders, orderCount: pairs.size },
         inversions,
         contention: contentionOf(run.waits, describer),
       };
