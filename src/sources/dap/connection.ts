@@ -58,7 +58,7 @@ export class Connection {
     if (this.inspector) return this.inspector;
     const plain = plainInspector({ ...this.options, gdb: this.gdb });
     if (stillStopped()) {
-      this.options.log('No gdb with Python answers, so plain requests are used.');
+      this.options.log('No gdb that can run the agent answers, so plain requests are used.');
       this.inspector = plain;
     }
     return plain;
@@ -77,7 +77,7 @@ export class Connection {
     const attempt = async (): Promise<void> => {
       if (this.inspector) return;
       const gdb = (this.gdb ??= await (this.finding = findGdb(type, this.lostAnswers.request, frame)));
-      if (!gdb?.hasPython) return;
+      if (!gdb?.hasPython || gdb.isTooOld) return;
       const inspector = agentInspector(await loadBridge(gdb, agentFile), gdb.kernelIds);
       this.inspector = gdb.dataIdOf ? { ...inspector, ...dataBreakpoints({ ...this.options, gdb }) } : inspector;
     };

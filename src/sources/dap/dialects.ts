@@ -65,24 +65,31 @@ export const KNOWN_TYPES = [OWN_TYPE, ...DIALECTS.flatMap(({ types }) => types),
 export interface Gdb extends GdbAccess, Pick<Dialect, 'dataIdOf' | 'fragileVariables'> {
   kernelIds: boolean;
   hasPython: boolean;
+  /** For the agent. Plain requests still work. */
+  isTooOld: boolean;
 }
 
-/**
- * gdb defines `$_strlen` in Python, and to lldb all of this is an error. No error that quotes it holds an answer.
- * `set radix` changes how gdb reads and prints a bare number.
- */
-const PROBE = '0x1b58+0x46+$_isvoid($_strlen)';
-const WITH_PYTHON = /\b(7070|0x0*1b9e|015636)\b/;
-const WITHOUT_PYTHON = /\b(7071|0x0*1b9f|015637)\b/;
-const isGdbsAnswer = (result: string): boolean => WITH_PYTHON.test(result) || WITHOUT_PYTHON.test(result);
+/** gdb defines `$_strlen` in Python, and to lldb all of this is an error. */
+const LACKS_PYTHON = '$_isvoid($_strlen)';
+const IS_TOO_OLD = '($_isvoid($_gdb_major)||$_gdb_major<0xa)';
+
+/** No error that quotes the question holds an answer. `set radix` changes how gdb reads and prints a bare number. */
+const question = (condition: string): string => `0x1b58+0x46+${condition}`;
+
+function answerIn(result: string): boolean | undefined {
+  if (/\b(7071|0x0*1b9f|015637)\b/.test(result)) return true;
+  return /\b(7070|0x0*1b9e|015636)\b/.test(result) ? false : undefined;
+}
 
 async function tryDialect(dialect: Dialect, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
   const run = (command: string): Promise<string> => dialect.run(request, command, frame);
-  const probe = `${dialect.language === 'mi' ? '-data-evaluate-expression' : 'output'} ${PROBE}`;
-  const result = await run(probe).catch(() => '');
-  if (!isGdbsAnswer(result)) return undefined;
+  const evaluating = dialect.language === 'mi' ? '-data-evaluate-expression' : 'output';
+  const ask = async (condition: string): Promise<boolean | undefined> =>
+    answerIn(await run(`${evaluating} ${question(condition)}`).catch(() => ''));
+  const lacksPython = await ask(LACKS_PYTHON);
+  if (lacksPython === undefined) return undefined;
   const kernelIds = dialect.usesKernelIds?.(await run('-thread-info')) ?? false;
-  return { ...dialect, run, kernelIds, hasPython: WITH_PYTHON.test(result) };
+  return { ...dialect, run, kernelIds, hasPython: !lacksPython, isTooOld: (await ask(IS_TOO_OLD)) === true };
 }
 
 /** True for the types whose adapters always run gdb, and take commands before the first stop. */
@@ -94,8 +101,8 @@ export function surelyRunsGdb(type: string): boolean {
 export async function findGdb(type: string, request: DapRequest, frame: FrameSupply): Promise<Gdb | undefined> {
   // lldb-dap exits on a request that it does not know, so nothing unusual is sent before gdb has shown itself.
   if (!surelyRunsGdb(type)) {
-    const value = await evaluate(request, PROBE, 'hover', await frame()).catch(() => '');
-    if (!isGdbsAnswer(value)) return undefined;
+    const value = await evaluate(request, question(LACKS_PYTHON), 'hover', await frame()).catch(() => '');
+    if (answerIn(value) === undefined) return undefined;
   }
   const likely = DIALECTS.filter((dialect) => dialect.types.includes(type));
   for (const dialect of new Set([...likely, ...DIALECTS])) {

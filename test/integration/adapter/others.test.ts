@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { DapTracker } from '../../../src/sources/dap/tracker';
 import { until } from '../../editor/harness/until';
 import { bareGdb, shellScript } from '../../support/cli';
+import { condaPackage } from '../../support/conda';
 import { gdbOfVersion } from '../../support/gdbs';
 import { compile } from '../../support/programs';
 import { Client, closeClients, lineOf, sourcePath, type Adapter } from './client';
@@ -75,10 +77,7 @@ describe("users' own debuggers", () => {
       const left = snapshot.threads.find((thread) => thread.name === 'left')!;
       assert.equal(left.frames[left.site!].line, lineOf('deadlock.c', '1 - from'));
       assert.equal(snapshot.locks.find((lock) => lock.name === 'shelves[2].lock')?.state, 'unlocked');
-      assert.equal(
-        snapshot.warnings.some((warning) => warning.includes('no gdb with Python')),
-        plain === true,
-      );
+      assert.equal(snapshot.warningDetails?.some(({ code }) => code === 'without-agent') ?? false, plain === true);
       const located = await client.debuggee.locate('&shelves[from].lock'.replace('from', plain ? '0' : 'from'), {
         tid: left.tid,
         frameLevel: left.site!,
@@ -96,6 +95,15 @@ describe("users' own debuggers", () => {
       assert.equal(client.debuggee.state.kind, 'running');
     });
   }
+
+  it('cdt-gdb-adapter with gdb 9 shows a deadlock, and says that its gdb is too old for more', async function () {
+    this.timeout(600_000);
+    const gdb = bareGdb(join(condaPackage(this, 'gdb=9'), 'bin/gdb'));
+    const client = await new Client(CDT).begin('launch', { program: compile('deadlock.c'), gdb });
+    await ready(client);
+    const { findings, warningDetails } = await client.debuggee.dump();
+    assert.deepEqual([findings[0].kind, warningDetails![0].code], ['deadlock', 'gdb-too-old']);
+  });
 
   it("gdb's own adapter can still be paused when a request of ours comes right behind Continue", async () => {
     const breakpoint = { line: lineOf('deadlock.c', 'rest();') };

@@ -14,12 +14,16 @@ export interface PlainThread extends DebugProtocol.Thread {
   frames: DebugProtocol.StackFrame[];
 }
 
-const WITHOUT_AGENT: Warning = {
-  code: 'without-agent',
-  message:
-    'This debugger runs no gdb with Python, so locks have no pretty-printers, and only those are named that the ' +
-    'Variables view leads to. The debug type "lockscope" has neither limit.',
-};
+function withoutAgent({ gdb }: PlainContext): Warning {
+  const loss = 'so locks have no pretty-printers, and only those are named that the Variables view leads to.';
+  if (gdb?.isTooOld) {
+    return { code: 'gdb-too-old', message: `This debugger's gdb is too old, ${loss} Install gdb 10 or later.` };
+  }
+  const cause = gdb?.hasPython
+    ? "This debugger's gdb did not load Lockscope's agent"
+    : 'This debugger runs no gdb with Python';
+  return { code: 'without-agent', message: `${cause}, ${loss} The debug type "lockscope" has neither limit.` };
+}
 
 /** CodeLLDB writes `2: tid=7364 "left"`. */
 function nameIn(label: string): string {
@@ -110,6 +114,6 @@ export async function processFacts(
     threads: captured,
     stacks: [...stacks.values()].map(({ frames }) => frames),
     allThreads: statuses.every((status) => status?.threadCount === threads.length),
-    warnings: cut ? [WITHOUT_AGENT, tooDeep] : [WITHOUT_AGENT],
+    warnings: [withoutAgent(context), ...(cut ? [tooDeep] : [])],
   };
 }
