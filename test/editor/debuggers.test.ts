@@ -96,10 +96,10 @@ describe('debuggers in VS Code', () => {
 
       it('shows a lock at the first stop', async () => {
         await stopInPush(adapter());
-        // gdb's own adapter has the arguments first, and only they start open.
+        assert.match(await screen.hoverOver('pthread_mutex_lock(&q->lock)', 'lock)'), /locked by/);
+        // gdb's own adapter has the arguments first, and only they start open. The printers are loaded by now.
         if (name.startsWith('gdb')) await bench.page.locator('.debug-variables .scope', { hasText: 'Locals' }).click();
         if (adapter() !== LLDB_DAP) await shows('.debug-variables', /local = unlocked/);
-        assert.match(await screen.hoverOver('pthread_mutex_lock(&q->lock)', 'lock)'), /locked by/);
       });
     });
   }
