@@ -3,7 +3,7 @@ import { collect } from '../inspect/collect';
 import { analyseWithSurroundings, readSurroundings } from '../inspect/surroundings';
 import type { Capture } from '../model/capture';
 import { explanationsOf } from '../model/labels';
-import { isCertainHang } from '../model/snapshot';
+import { isCertainHang, type Snapshot } from '../model/snapshot';
 import { agentSource, type AgentChannel } from '../sources/protocol';
 import type { CaptureSource } from '../sources/source';
 
@@ -23,13 +23,22 @@ function captureVerdict(channel: AgentChannel): Promise<Capture> {
   return collect(source, { onVerdict: (early) => (discovers = needsGuards(early)) });
 }
 
-/**
- * gdb's number for the thread to show after a pause: the root of the leading explanation, or else one that is in the
- * user's own code.
- */
-export async function threadToShow(channel: AgentChannel, stopped: number, localPid?: number): Promise<number> {
+export interface PausedThreads {
+  /** gdb's number for the thread to show. */
+  threadId: number;
+  /** What each thread runs that has only the program's name, by the kernel's id. */
+  runs: Map<number, string | undefined>;
+}
+
+export async function lookAtThreads(channel: AgentChannel, stopped: number, localPid?: number): Promise<PausedThreads> {
   const capture = await captureVerdict(channel);
   const snapshot = analyseWithSurroundings(capture, localPid ? await readSurroundings(localPid) : undefined);
+  const runs = new Map(snapshot.threads.map((thread) => [thread.tid, thread.runs]));
+  return { threadId: threadToShow(capture, snapshot, stopped), runs };
+}
+
+/** The root of the leading explanation, or else a thread that is in the user's own code. */
+function threadToShow(capture: Capture, snapshot: Snapshot, stopped: number): number {
   const numbers = new Map(capture.threads.map(({ tid, debuggerId }) => [tid, debuggerId]));
   const withSource = new Set(
     snapshot.threads.filter(({ frames, site }) => site !== null && frames[site]?.path).map(({ tid }) => tid),

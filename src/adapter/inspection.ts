@@ -6,6 +6,7 @@ import type { MIThreadInfo } from 'cdt-gdb-adapter/dist/mi';
 import type { FrameReference } from 'cdt-gdb-adapter/dist/types/session';
 import { tidIn, type AdapterFrame } from '../sources/dap/link';
 import { LockscopeError, messageOf } from '../model/errors';
+import type { PausedThreads } from './focus-thread';
 import type { Gdb } from './gdb';
 import { stackTrace } from './stack';
 import type { Terminal } from './terminal';
@@ -18,6 +19,8 @@ export abstract class InspectingSession extends GDBDebugSession {
   protected abstract readonly terminal: Terminal | undefined;
   /** The frame that the user has clicked on in one of Lockscope's views, during this stop. */
   protected chosenFrame: Partial<AdapterFrame> = {};
+  /** After a pause, Call Stack calls threads what Lockscope's views do. A step is not made to wait for that. */
+  protected threadsRun: PausedThreads['runs'] | undefined;
   /** gdb's own output is shown only while it runs a command of the user's. */
   protected usersCommands = 0;
 
@@ -43,7 +46,7 @@ export abstract class InspectingSession extends GDBDebugSession {
 
   protected override convertThread(thread: MIThreadInfo & { 'target-id'?: string }): ThreadWithStatus {
     const tid = tidIn(thread['target-id']);
-    const name = thread.name ?? `Thread ${thread.id}`;
+    const name = this.threadsRun?.get(tid ?? NaN) ?? thread.name ?? `Thread ${thread.id}`;
     return new ThreadWithStatus(Number(thread.id), tid ? `${name} (${tid})` : name, thread.state === 'running');
   }
 

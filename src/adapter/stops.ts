@@ -5,7 +5,7 @@ import type { AgentChannel } from '../sources/protocol';
 import { tidIn } from '../sources/dap/link';
 import { LockscopeError } from '../model/errors';
 import type { Configuration } from './configuration';
-import { threadToShow } from './focus-thread';
+import { lookAtThreads, type PausedThreads } from './focus-thread';
 import { InspectingSession } from './inspection';
 import { OwnCodeStep, type StepCommand } from './own-code-step';
 
@@ -119,8 +119,8 @@ export abstract class StoppingSession extends InspectingSession {
 
   protected async announcePause(reason: string, stoppedThread: number): Promise<void> {
     const { moves } = this;
-    const threadId = await threadToShow(this.channel, stoppedThread, this.gdb.localPid).catch(() => stoppedThread);
-    if (moves === this.moves) this.announce({ reason, threadId });
+    const seen = await lookAtThreads(this.channel, stoppedThread, this.gdb.localPid).catch(() => undefined);
+    if (moves === this.moves) this.announce({ reason, threadId: seen?.threadId ?? stoppedThread }, seen?.runs);
   }
 
   /** VS Code has no call for this, but it focuses the thread that a stop names. */
@@ -144,7 +144,8 @@ export abstract class StoppingSession extends InspectingSession {
     await this.gdb.sendCommand('-exec-continue');
   }
 
-  private announce(stop: DebugProtocol.StoppedEvent['body']): void {
+  private announce(stop: DebugProtocol.StoppedEvent['body'], runs?: PausedThreads['runs']): void {
+    this.threadsRun = runs;
     this.pauseAsked = false;
     this.chosenFrame = {};
     this.frameHandles.reset();

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { threadLabel } from '../../../src/model/labels';
 import { until } from '../../editor/harness/until';
 import { bareGdb, shellScript } from '../../support/cli';
 import { gdbOfVersion, GDB_VERSIONS } from '../../support/gdbs';
@@ -33,6 +34,15 @@ describe('the bundled adapter, launching', () => {
       assert.doesNotMatch(client.console, /^(?!tid |address |ready )./m);
     });
   }
+
+  it("calls a thread that has only the program's name by what it runs, after a pause", async () => {
+    const client = await launch('debuggee-classes.cc');
+    await ready(client);
+    const { threads } = await client.debuggee.pause().then(() => client.debuggee.capture());
+    const names = (await client.ask('threads')).threads.map(({ name }) => name);
+    assert.deepEqual(names, threads.map(threadLabel));
+    assert.match(names.join(), /^main \(\d+\),swap \(/);
+  });
 
   it("passes over libc's frames when gdb knows source files for them that are not here", async () => {
     const client = await launch('deadlock.c');
