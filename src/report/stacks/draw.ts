@@ -6,6 +6,8 @@ import type { Stacks } from './stacks';
 
 const LANE_WIDTH = 10;
 const FIRST_LANE = 20;
+/** Beyond this, cards are drawn only as they come into view, which leaves them blank in a picture of the whole page. */
+const MANY_CARDS = 60;
 const BEND = 6;
 const HEAD = { length: 9, half: 4.5 };
 
@@ -18,7 +20,7 @@ export function drawStacks(stacks: Stacks, { interactive = false, open = new Set
     element('svg', { class: name, width, height, 'aria-hidden': 'true' }, parts.join(''));
   return element(
     'div',
-    { class: 'stacks', role: 'group', 'aria-label': 'Parallel stacks' },
+    { class: cards.length > MANY_CARDS ? 'stacks long' : 'stacks', role: 'group', 'aria-label': 'Parallel stacks' },
     beside(
       'calls',
       deepest * INDENT,

@@ -9,7 +9,7 @@ const DEPTHS = Array.from(
 /** A card of a known height need not be laid out while it is out of view. The page's policy allows no inline style. */
 const HEIGHTS = Array.from(
   { length: 24 },
-  (_, rows) => `.stacks .rows-${rows + 1} { height: ${(rows + 1) * ROW_HEIGHT}px; content-visibility: auto; }`,
+  (_, rows) => `.stacks.long .rows-${rows + 1} { height: ${(rows + 1) * ROW_HEIGHT}px; content-visibility: auto; }`,
 );
 
 /** How the stacks look, in the saved page and in the panel. The colours are those that the graph's style names. */
