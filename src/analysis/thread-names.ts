@@ -32,6 +32,10 @@ function entryOf(frames: Frame[]): string | undefined {
   const isOwn = (frame: Frame): boolean =>
     !frame.guessed && !isRuntime(frame) && !STARTS_A_THREAD.test(frame.function ?? '');
   const fits = (frame: Frame): boolean => !!frame.function && isOwn(frame) && !NAMELESS.test(frame.function);
+  // A stack that ends in generated code has lost its start.
+  const last = frames.at(-1);
+  if (last && !last.module && !last.function && !frames.some((frame) => STARTS_A_THREAD.test(frame.function ?? '')))
+    return undefined;
   const outermost = frames.findLastIndex(fits);
   const file = frames.findLast((frame) => frame.file && isOwn(frame))?.file;
   if (outermost < 0) return file && `lambda in ${file.slice(file.lastIndexOf('/') + 1)}`;

@@ -67,5 +67,11 @@ export async function checkProcess(pid: number, options: FollowOptions = {}): Pr
     );
     snapshot = withUnmovedRoots({ ...snapshot, stalls }, isStill, STALL_SECONDS);
   }
-  return finish(snapshot, best.target.capture, time);
+  return finish(
+    snapshot,
+    best.target.capture,
+    time,
+    {},
+    best.others.map(({ capture }) => capture),
+  );
 }

@@ -20,7 +20,10 @@ export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promi
   const time = new Date();
   if (!('pid' in target)) {
     const capture = await captureWithGdb(target, options);
-    return finish(analyseWithSurroundings(capture, undefined), capture, time, options);
+    return finish(analyseWithSurroundings(capture, undefined), capture, time, {
+      ...options,
+      programFile: target.program,
+    });
   }
   const asked = processesAskedFor(requireStatus(target.pid).pid, options, new ProcessScan());
   const still = new Set<number>();
@@ -42,9 +45,11 @@ export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promi
   };
   const capture = await captureWithGdb(target, { ...options, beforeAttach });
   const { captures, warnings } = await captureEach(asked, options);
-  const snapshot = withWarnings(analyseWithSurroundings(capture, (await reading).around, captures), warnings);
+  const { around } = await reading;
+  const others = around?.others.map((other) => captures.get(other.pid) ?? other.capture);
+  const snapshot = withWarnings(analyseWithSurroundings(capture, around, captures), warnings);
   const isStill = (tid: number): boolean => seconds >= 0.01 && !capture.target.stopped && still.has(tid);
-  return finish(withUnmovedRoots(snapshot, isStill, seconds), capture, time, options);
+  return finish(withUnmovedRoots(snapshot, isStill, seconds), capture, time, options, others);
 }
 
 /** One after another, so that no two stand still at once. Where gdb fails, what /proc showed is left. */

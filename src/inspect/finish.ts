@@ -19,7 +19,13 @@ export function finish(
   capture: Capture,
   time: Date,
   tools: RecordingTools = {},
+  others: Capture[] = [],
 ): Promise<Snapshot> {
   const { formatVersion, target, ...rest } = snapshot;
-  return withRecording({ formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest }, capture, tools);
+  return withRecording(
+    { formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest },
+    capture,
+    tools,
+    others,
+  );
 }

@@ -86,5 +86,11 @@ export async function explainCapture(
 ): Promise<Snapshot> {
   const { pid } = capture.target;
   const around = local && pid ? await readSurroundings(pid, { signal }) : undefined;
-  return finish(analyseWithSurroundings(capture, around), capture, new Date(), tools);
+  return finish(
+    analyseWithSurroundings(capture, around),
+    capture,
+    new Date(),
+    tools,
+    around?.others.map((other) => other.capture),
+  );
 }

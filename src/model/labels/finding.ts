@@ -62,11 +62,15 @@ const SOURCES: Record<Target['source'], string> = {
   proc: 'read from /proc',
 };
 
+/** `bank (pid 4100)`. */
+export function programLabel({ program, pid }: Target): string {
+  return escapeControls(`${program ?? 'unknown program'}${pid === null ? '' : ` (pid ${pid})`}`);
+}
+
 /** `bank (pid 4100), x86_64, glibc 2.36, live process`. */
 export function targetSummary(target: Target): string {
-  const program = `${target.program ?? 'unknown program'}${target.pid === null ? '' : ` (pid ${target.pid})`}`;
   const libc = target.libc ? `${target.libc} ${target.libcVersion ?? ''}`.trim() : 'unknown libc';
   const source = Object.hasOwn(SOURCES, target.source) ? SOURCES[target.source] : target.source;
   const stopped = target.stopped ? ['stopped by a signal'] : [];
-  return escapeControls([program, target.arch ?? 'unknown CPU', libc, source, ...stopped].join(', '));
+  return escapeControls([programLabel(target), target.arch ?? 'unknown CPU', libc, source, ...stopped].join(', '));
 }

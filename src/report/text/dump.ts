@@ -5,6 +5,9 @@ import {
   isCycle,
   isStall,
   lookupOf,
+  programLabel,
+  holderPlace,
+  lockLabel,
   targetSummary,
   threadsOf,
   verdictOf,
@@ -108,7 +111,11 @@ function targetLines({ target, time, reason }: Snapshot): Line[] {
     time &&
     reason !== 'asked' &&
     `${Object.hasOwn(REASONS, reason ?? '') ? REASONS[reason ?? ''] : 'Taken'}, at ${escapeControls(time)}`;
-  const facts = [targetSummary(target), when, target.source === 'proc' && reason !== 'end' && noStacks];
+  const facts = [
+    reason === 'end' ? programLabel(target) : targetSummary(target),
+    when,
+    target.source === 'proc' && reason !== 'end' && noStacks,
+  ];
   return facts.flatMap((row) => (row ? [[styled('faint', row)]] : []));
 }
 
@@ -125,7 +132,15 @@ function explanationLines(
   const own =
     !isStall(explanation) && isCycle(explanation) ? entries.cycle(threadsOf(tids, lookup)) : entries.folded(fresh);
   const behind = untold(explanation.behind);
-  const sentences = notes ? [...notes, cause?.text ?? ''].join(' ') : message;
+  // A holder that is gone has no entry to say where it took the lock.
+  const taken = explanation.locks
+    .flatMap((address) => lookup.lock(address) ?? [])
+    .flatMap((lock) =>
+      (lock.holders ?? []).flatMap((holder) =>
+        holder.missing && holder.takenAt ? `${lockLabel(lock)} was ${holderPlace(holder)}.` : [],
+      ),
+    );
+  const sentences = (notes ? [...notes, ...taken, cause?.text ?? ''] : [message, ...taken]).join(' ');
   const prose = wrapped(escapeControls(sentences), 0).map((row) => [row]);
   const heading = `${isStall(explanation) ? 'Waiting' : 'Stuck'} behind it (${behind.length})`;
   return [indented(own), prose, section(heading, entries.folded(behind))]
