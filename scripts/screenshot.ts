@@ -26,7 +26,7 @@ async function main(): Promise<void> {
 
     await notice.getByRole('button', { name: 'Pause and Show Cycle' }).click();
     await bench.command('workbench.action.closeSidebar');
-    await until('the notes', async () => (await screen.notes()).includes('held by 3 threads'));
+    await until('the notes', async () => (await screen.notes()).includes('3 locks held by 3 threads'));
     await bench.command('revealLine', { lineNumber: lineOf('class Ward') - 1, at: 'top' });
     await page.mouse.move(0, 0);
     await page.screenshot({ path: join(IMAGES, 'deadlock.png') });

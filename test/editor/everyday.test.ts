@@ -44,7 +44,11 @@ describe('a C++ program with a pool of unnamed threads and its locks in a map', 
 
   it('has short notes on the line that holds, the line of the cycle and the line behind it', async () => {
     await bench.command('revealLine', { lineNumber: clinic.lineOf('class Ward'), at: 'top' });
-    const notes = ['4 threads blocked by transfer', 'deadlock: 3 threads wait for each other', 'held by 3 threads'];
+    const notes = [
+      '3 locks held by 3 threads',
+      '4 threads blocked by transfer',
+      'deadlock: 3 threads wait for each other',
+    ];
     await eventually(async () => assert.deepEqual(withoutIds(await screen.notes()).sort(), notes));
   });
 

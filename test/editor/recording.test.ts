@@ -13,7 +13,7 @@ describe('a recorded program that takes two locks in both orders', () => {
     eventually(async () => {
       const [, ...rows] = await screen.problems();
       assert.match(rows[0], /Lockscope.*inversion/s);
-      assert.deepEqual(new Set(rows.map((row) => Number(/Ln (\d+)/.exec(row)?.[1]))), new Set([7, 8, 18, 19]));
+      assert.deepEqual(new Set(rows.map((row) => Number(/Ln (\d+)/.exec(row)?.[1]))), new Set([9, 10, 21, 22]));
     });
 
   it('has a note on the line that took each held lock, and the inversion in Problems, at a stop', async () => {

@@ -24,7 +24,8 @@ export function noteOf({ threads, holdings }: Site, snapshot: Snapshot): Note {
   const verb = holders.every(({ takenAt }) => takenAt) ? 'taken here, still held' : 'held';
   const sureness = holders.some(({ evidence }) => evidence === 'inferred') ? 'probably ' : '';
   const tids = holders.map(({ tid }) => tid);
-  const held = holders.length > 0 && `${sureness}${verb} by ${whoIs(tids, lookup)}`;
+  const { size } = new Set(holdings.map(({ lock }) => lock));
+  const held = size > 0 && `${size > 1 ? `${size} locks ` : ''}${sureness}${verb} by ${whoIs(tids, lookup)}`;
   if (explanation) {
     const text = present([causeText(causes, explanation, lookup), others > 0 && `${others} more waiting`]);
     return { text: text.join(' · '), level: levelOf(explanation) };

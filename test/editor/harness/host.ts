@@ -24,7 +24,7 @@ async function bundleSuite(): Promise<void> {
   const loads = readdirSync(SUITE)
     .filter(wanted)
     .map((file) => `require('./${file}');`);
-  const contents = `exports.run = () => require('./in-host').runSuite(() => { ${loads.join(' ')} });`;
+  const contents = `exports.run = () => require('../harness/in-host').runSuite(() => { ${loads.join(' ')} });`;
   await build({
     stdin: { contents, resolveDir: SUITE },
     outfile: BUNDLE,

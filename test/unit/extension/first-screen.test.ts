@@ -83,7 +83,7 @@ describe('a deadlock in a pool of unnamed threads', () => {
 
   it('has notes of a few words, on the lines that hold as well as those that wait', () => {
     assert.deepEqual(notesOf(snapshot), {
-      8: 'held by 3 threads',
+      8: '3 locks held by 3 threads',
       11: 'deadlock: 3 threads wait for each other',
       17: '4 threads blocked by move (4100)',
       22: 'probably blocked by 4 threads',
