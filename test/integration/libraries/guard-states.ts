@@ -18,6 +18,8 @@ export interface GuardKind {
   /** It has the constructors of `std::unique_lock`. */
   isMovable?: boolean;
   isAdopting?: boolean;
+  /** The lock is a global, whose guards an optimiser likes to do away with. */
+  isGlobal?: boolean;
   /** Waits for ever for a condition, with `L` released. */
   await?: string;
 }
@@ -34,6 +36,7 @@ export const STANDARD_KINDS: GuardKind[] = [
     guard: 'std::shared_lock<std::shared_mutex>',
     ...shared,
     ...flagged,
+    isGlobal: true,
     await: anyCondition('G'),
   },
   { name: 'unique_lock', lock: 'FutexLock', guard: 'std::unique_lock<FutexLock>', ...exclusive, ...flagged },
@@ -49,6 +52,7 @@ export const STANDARD_KINDS: GuardKind[] = [
     name: 'own_guard',
     lock: 'RwLock',
     guard: 'Browsing',
+    isGlobal: true,
     argument: 'L',
     take: 'pthread_rwlock_rdlock(&L.handle)',
     drop: 'pthread_rwlock_unlock(&L.handle)',
@@ -71,6 +75,7 @@ export const LIBRARY_KINDS: GuardKind[] = [
     name: 'qt',
     lock: 'QMutex',
     guard: 'QMutexLocker',
+    isGlobal: true,
     ...exclusive,
     argument: '&L',
     unlock: 'G.unlock()',
@@ -111,6 +116,7 @@ const STATES: Record<string, State> = {
   },
   held_in_optional: { holds: true, body: 'std::optional<GUARD> G; G.emplace(ARG); park(c)', needs: 'isAdopting' },
   held_in_second_round: { holds: true, body: rounds('DECLARE; if (round) park(c)') },
+  held_while_a_local_ends: { holds: true, body: 'DECLARE; Parking later{c}' },
   adopted: { holds: true, body: 'TAKE; GUARD G(ARG, std::adopt_lock); park(c)', needs: 'isAdopting' },
   relocked: { holds: true, body: 'DECLARE; UNLOCK; RELOCK; park(c)', needs: 'unlock' },
   moved_in: { holds: true, body: 'GUARD first(ARG); GUARD G(std::move(first)); park(c)', needs: 'isMovable' },
@@ -139,6 +145,12 @@ const STATES: Record<string, State> = {
   made_over_lines: { holds: false, body: rounds('auto G =\nmake<GUARD>(c, round, ARG)') },
   destroyed_before_a_local: { holds: false, body: 'Parking earlier{c}; DECLARE; NO_TAIL_CALL()' },
   destroyed_before_a_far_local: { holds: false, body: 'FarParking earlier{c}; DECLARE; NO_TAIL_CALL()' },
+  destroyed_between_twins: { holds: false, body: 'Parking earlier{c}; DECLARE; if (!two) {; Parking later{c}; }' },
+  out_of_scope_inlined: {
+    holds: false,
+    body: 'auto inlined = [&]() __attribute__((always_inline)) {; {; DECLARE; }; park(c); }; inlined(); NO_TAIL_CALL()',
+  },
+  unlocked_last_round: { holds: false, body: `DECLARE; ${rounds('if (round) park(c); UNLOCK')}`, needs: 'unlock' },
   destroyed_by_return: { holds: false, body: 'Parking earlier{c}; DECLARE; if (two) return; park(c)' },
   destroyed_by_throw: {
     holds: false,
@@ -208,9 +220,11 @@ function sceneOf(name: string, kind: GuardKind, { body }: State): string {
     .split('; ')
     .map((line) => `${line.replaceAll('@', ';')}${line.endsWith('{') ? '' : ';'}`);
   return `
-struct ${name} {
+namespace ${name} {
+${kind.lock} ${kind.isGlobal ? 'L' : 'passed'};
+struct Scene {
   Case c;
-  ${kind.lock} lock;
+  ${kind.lock} &lock = ${kind.isGlobal ? 'L' : 'passed'};
   static void take(${kind.lock} &L) { ${kind.take}; }
   static void contend(${kind.lock} &L) { ${kind.contend}; }
   struct Unlocked {
@@ -223,10 +237,11 @@ struct ${name} {
     Visitor(${kind.lock} &lock) : L(lock) {}
     ~Visitor() { ${kind.take}; ${kind.drop}; }
   };
-  APART static void body(Case &c, ${kind.lock} &L) {
+  APART static void body(Case &c, ${kind.lock} &${kind.isGlobal ? '' : 'L'}) {
     ${lines.join('\n    ')}
   }
-};`;
+};
+}`;
 }
 
 export function guardStates(kinds: GuardKind[], headers: string[] = []): { source: string; cases: GuardCase[] } {
@@ -241,7 +256,7 @@ export function guardStates(kinds: GuardKind[], headers: string[] = []): { sourc
     ...scenes.map(({ name, kind, state }) => sceneOf(name, kind, state)),
     'int main() {',
     '  sem_init(&empty, 0, 0);',
-    ...scenes.map(({ name, state }) => `  run<${name}>("${name}", ${state.holds});`),
+    ...scenes.map(({ name, state }) => `  run<${name}::Scene>("${name}", ${state.holds});`),
     '  report_ready();\n  rest();\n}\n',
   ];
   return { source: source.join('\n'), cases: scenes.map(({ name, state }) => ({ name, holds: state.holds })) };

@@ -6,10 +6,10 @@ from typing import Any
 import gdb
 
 from .. import AgentError
+from ..discovery.guards.variables import is_lock, slots_in
 from ..discovery.heap import Heap
 from ..discovery.standard import standard_layout
 from ..discovery.type_layouts import NOTHING, OWN_LOCK, TYPE_TROUBLE, TypeLayout, TypeLayouts
-from ..guards.variables import is_lock, slots_in
 from ..locktypes import place_of
 from ..memory import read_bytes
 from ..names import last_name

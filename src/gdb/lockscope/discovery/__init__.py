@@ -6,12 +6,12 @@ from typing import Any
 
 import gdb
 
-from ..guards.places import Guard
-from ..guards.threads import GuardReader
 from ..modules import file_name
 from .budget import Budget
 from .evidence import CERTAIN, LIKELY, Evidence
 from .found import GLOBAL, OBSCURE, Found, Route
+from .guards.places import Guard
+from .guards.threads import GuardReader
 from .heap import Heap
 from .places import trusted_frames
 from .program_cache import ProgramCache, program_cache_within

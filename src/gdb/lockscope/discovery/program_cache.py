@@ -3,17 +3,17 @@ from __future__ import annotations
 
 import gdb
 
-from ..guards.places import GuardPlaces
 from ..lifetime import per_program
 from .budget import Allowance, Budget
 from .files import look_up, read_program
+from .guards.places import GuardPlaces
 from .places import Places
 from .runtime import is_runtime
 from .sections import Sections
-from .type_layouts import TypeLayouts
 from .standard import standard_layout
 from .statics import Statics, Variable
 from .symbol_table import symbol_at
+from .type_layouts import TypeLayouts
 
 
 class ProgramCache:

@@ -1,4 +1,4 @@
-"""Guard objects: which classes are guards, what their bytes say, and whether a frame's guard is alive."""
+"""Guard objects: which classes are guards, and what their bytes say."""
 from __future__ import annotations
 
 import gdb

@@ -107,6 +107,20 @@ class GuardClass:
                 held.append(Held(address, *self.target_of(pointer), mode, owns))
         return held
 
+    def holding(self, locks: list[gdb.Value]) -> list[Held]:
+        """What a guard holds that was given these objects and nothing else. Empty if they are not of its types."""
+        held: list[Held] = []
+        for pointer, lock in zip(self.pointers, locks):
+            (target, library), given = self.target_of(pointer), library_lock(lock.type)
+            is_same = given and library if target is None else _same_class(target, lock.type)
+            if is_same and place_of(lock) and self._row.get("flag") != "writes":
+                held.append(Held(place_of(lock), lock.type, given, self.mode, True))
+        return held if len(held) == len(locks) == len(self.pointers) else []
+
+
+def _same_class(one: gdb.Type, other: gdb.Type) -> bool:
+    return str(one.strip_typedefs().unqualified()) == str(other.strip_typedefs().unqualified())
+
 
 @lru_cache(maxsize=None)
 def _row_for(name: str) -> dict[str, Any] | None:

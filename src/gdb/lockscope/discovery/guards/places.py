@@ -7,16 +7,17 @@ from typing import Any, Iterator, NamedTuple
 
 import gdb
 
-from ..discovery.paths import function_name
-from ..discovery.runtime import is_lock_library, path_of
-from ..discovery.type_layouts import TYPE_TROUBLE, TypeLayouts
-from ..locktypes import lock_kind
-from ..names import class_of, last_name
-from ..symbols import text_from
-from .classes import GuardClass
-from .code import Call, Code
+from ...guards.classes import GuardClass
+from ...locktypes import lock_kind
+from ...names import class_of, last_name
+from ...symbols import text_from
+from ..paths import function_name
+from ..runtime import is_lock_library, path_of
+from ..type_layouts import TYPE_TROUBLE, TypeLayouts
+from .code import Call, Code, name_of
 from .moves import may_have_let_go_in_cxx, may_have_moved_in_rust
-from .own_classes import is_constructor, is_unlock, role_of
+from .own_classes import is_constructor, is_constructor_or_destructor, is_unlock, role_of
+from .source import Argument, arguments_of
 from .variables import Slot, is_lock, slots_in
 
 HOLDS, UNSURE, RELEASES = "holds", "unsure", "releases"
@@ -34,13 +35,35 @@ class Guard(NamedTuple):
     state: str
     mode: str | None
     declaration: dict[str, Any]
+    # Its locks by the source, should its bytes be optimised away.
+    arguments: list[Argument]
+
+
+def _variables_in(blocks: list[gdb.Block]) -> list[gdb.Symbol]:
+    """In an inlined function gdb may list a variable a second time, without a location."""
+    variables: dict[tuple[str, int], gdb.Symbol] = {}
+    for symbol in (symbol for block in blocks for symbol in block if symbol.is_variable or symbol.is_argument):
+        key = (symbol.name, symbol.line)
+        is_better = key not in variables or variables[key].addr_class == gdb.SYMBOL_LOC_OPTIMIZED_OUT
+        if symbol.name and symbol.addr_class != gdb.SYMBOL_LOC_STATIC and is_better:
+            variables[key] = symbol
+    return list(variables.values())
+
+
+def _class_name(variable: gdb.Symbol) -> str:
+    """For an array, that of its elements."""
+    type_ = variable.type.strip_typedefs() if variable.type is not None else None
+    while type_ is not None and type_.code == gdb.TYPE_CODE_ARRAY:
+        type_ = type_.target().strip_typedefs()
+    return last_name(type_.name or "") if type_ is not None else ""
 
 
 class _Place:
     """One frame of one thread, standing for all that are at the same instruction."""
 
-    def __init__(self, frame: gdb.Frame, pc: int, function: gdb.Block, callee: str, code: Code) -> None:
-        self.pc, self._function, self._callee, self.code = pc, function, callee, code
+    def __init__(self, frame: gdb.Frame, pc: int, blocks: list[gdb.Block], callee: str, code: Code) -> None:
+        self.pc, self._function, self._block, self._callee, self.code = pc, blocks[0], blocks[-1], callee, code
+        self._variables = _variables_in(blocks)
         source = frame.find_sal()
         self.line: int = source.line or 0
         self.file = path_of(source.symtab) if source.symtab else ""
@@ -59,9 +82,20 @@ class _Place:
         call = self.current_call()
         return [name for name in (self._callee, *(call.names[:1] if call else ())) if name]
 
-    def is_destroying(self) -> bool:
-        """A guard stays in scope while it, and the variables before it, are destroyed."""
-        return any(_DESTROYS.match(last_name(name)) for name in self.called())
+    def may_have_destroyed(self, guard: gdb.Symbol) -> bool:
+        """A guard stays in scope while the variables before it are destroyed. It outlives those after it."""
+        destroyed = {last_name(name) for name in self.called() if _DESTROYS.match(last_name(name))}
+        if not destroyed:
+            return False
+        earlier = [other for other in self._variables if other.is_argument or other.line <= guard.line]
+        later = {"~" + _class_name(other) for other in self._variables} - {"~" + _class_name(it) for it in earlier}
+        # A destructor goes on to its members, and a constructor does when it throws.
+        return not destroyed <= later or is_constructor_or_destructor(name_of(self._function))
+
+    def arguments_of(self, guard: gdb.Symbol, slot: Slot) -> list[Argument]:
+        if slot.path or slot.length or slot.container or slot.guard.moves or not self.is_optimised():
+            return []
+        return arguments_of(guard, self._block, self.line, max(call.line for call in self.calls))
 
     def is_in_member_of(self, class_name: str) -> bool:
         """TBB's `acquire` sets the guard's pointer before it waits."""
@@ -125,17 +159,15 @@ class GuardPlaces:
         function, source = blocks[0].function, frame.find_sal().symtab
         if function is None or source is None or is_lock_library(source):
             return []
-        symbols = [symbol for block in blocks for symbol in block if symbol.is_variable or symbol.is_argument]
-        symbols = [symbol for symbol in symbols if symbol.name and symbol.addr_class != gdb.SYMBOL_LOC_STATIC]
         found = [
-            (symbol, slot) for symbol in symbols if symbol.type is not None
+            (symbol, slot) for symbol in _variables_in(blocks) if symbol.type is not None
             for slot in slots_in(symbol.type, self._layouts)
         ]
         if not found:
             return []
-        place = _Place(frame, pc, blocks[0], callee, self._code)
+        place = _Place(frame, pc, blocks, callee, self._code)
         return [
-            Guard(symbol, slot, state, mode, _declaration(symbol, function))
+            Guard(symbol, slot, state, mode, _declaration(symbol, function), place.arguments_of(symbol, slot))
             for symbol, slot, state, mode in _judged(found, place)
         ]
 
@@ -147,12 +179,12 @@ def _judged(found: list[tuple[gdb.Symbol, Slot]], place: _Place) -> Iterator[tup
         guard, mode = slot.guard, slot.guard.mode
         # Rust opens a variable's scope only once it has its value.
         if guard.moves:
-            if not may_have_moved_in_rust(symbol, place.line, place.calls) and not place.is_destroying():
+            if not (may_have_moved_in_rust(symbol, place.line, place.calls) or place.may_have_destroyed(symbol)):
                 yield symbol, slot, HOLDS, mode
             continue
         if not symbol.is_argument and (path_of(symbol.symtab) != place.file or place.line < symbol.line):
             continue
-        class_name = last_name(symbol.type.strip_typedefs().name or "") if symbol.type is not None else ""
+        class_name = _class_name(symbol)
         on_its_line = [other.name for other, its in found if other.line == symbol.line and its.guard.name == guard.name]
         is_built = symbol.is_argument or place.is_past(symbol, class_name, on_its_line.index(symbol.name))
         if not is_built and any(is_constructor(name, class_name) for name in place.called()):
@@ -165,7 +197,8 @@ def _judged(found: list[tuple[gdb.Symbol, Slot]], place: _Place) -> Iterator[tup
                 continue
             mode = role.mode
         may_be_free = (
-            place.is_destroying() or place.is_in_member_of(guard.name) or place.unlocks_since(symbol, guard, flagged)
+            place.may_have_destroyed(symbol) or place.is_in_member_of(guard.name)
+            or place.unlocks_since(symbol, guard, flagged)
             or (place.is_optimised() and may_have_let_go_in_cxx(symbol, guard.name, place.line, place.calls))
         )
         yield symbol, slot, HOLDS if is_built and not may_be_free else UNSURE, mode

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import gdb
 
-from ..symbols import run, text_from
+from ...symbols import run, text_from
 
 _CALL = re.compile(
     r"^(?:=>)?\s*(0x[0-9a-f]+)[^\t]*\t(?:addr32 |bnd |notrack )?"

@@ -9,18 +9,16 @@ import re
 
 import gdb
 
-from ..names import class_of, last_name
-from ..symbols import text_from
+from ...names import class_of, last_name
 from .code import Call, functions_at
+from .source import source_since
 
-_COMMENT_OR_STRING = re.compile(r'//.*|"(?:[^"\\]|\\.)*"')
 _LETS_GO = r"[uU]nlock|[rR]elease|swap|reset|clear|pop_\w+|downgrade\w*"
-_LARGEST_SOURCE = 1 << 22
 
 
 def may_have_moved_in_rust(guard: gdb.Symbol, line: int, calls: list[Call]) -> bool:
     """By the time that `line` runs."""
-    source = _source_since(guard, line)
+    source = source_since(guard, line)
     if source:
         return _moves_in_source(guard.name, source)
     return any(guard.line <= call.line <= line and _takes_by_value(call, guard) for call in calls)
@@ -28,29 +26,17 @@ def may_have_moved_in_rust(guard: gdb.Symbol, line: int, calls: list[Call]) -> b
 
 def may_have_let_go_in_cxx(guard: gdb.Symbol, class_name: str, line: int, calls: list[Call]) -> bool:
     letting_go = r"\b{0}(\.\w+|\[.*\])*(\.|->)({1})\b|(move|swap)\(.*\b{0}\b|\b{0}\s*=[^=]"
-    if re.search(letting_go.format(re.escape(guard.name), _LETS_GO), "\n".join(_source_since(guard, line))):
+    if re.search(letting_go.format(re.escape(guard.name), _LETS_GO), "\n".join(source_since(guard, line))):
         return True
     return any(
         guard.line <= call.line <= line
         and (_takes_by_value(call, guard) or any(_lets_go(name, class_name) for name in call.names))
-        for call in calls if call.names and not last_name(call.names[0]).startswith("~")
+        for call in calls if not any(last_name(name).startswith("~") for name in call.names)
     )
 
 
 def _lets_go(function: str, class_name: str) -> bool:
     return class_of(function) == class_name and bool(re.fullmatch(_LETS_GO, last_name(function)))
-
-
-def _source_since(guard: gdb.Symbol, line: int) -> list[str]:
-    """From just after the guard's name, without comments and strings. Empty if the file is missing or has changed."""
-    try:
-        with open(text_from(guard.symtab.fullname) or "", encoding="utf-8", errors="replace") as source:
-            lines = source.read(_LARGEST_SOURCE).split("\n")[guard.line - 1:line]
-    except OSError:
-        return []
-    code = [_COMMENT_OR_STRING.sub("", text) for text in lines]
-    declaration = re.search(r"\b%s\b\s*=?" % re.escape(guard.name), code[0]) if code else None
-    return [code[0][declaration.end():], *code[1:]] if declaration and len(code) == line - guard.line + 1 else []
 
 
 def _moves_in_source(name: str, code: list[str]) -> bool:

@@ -6,12 +6,12 @@ from typing import Iterator, NamedTuple, Sequence
 
 import gdb
 
-from ..discovery.heap import Heap
-from ..discovery.type_layouts import Link, TypeLayouts, is_rust_enum, is_standard
-from ..libraries import library_lock
-from ..locktypes import lock_kind, place_of
-from ..names import last_name
-from .classes import GuardClass, Held, Path, library_guard, member_at, own_fields, possible_own_guard
+from ...guards.classes import GuardClass, Held, Path, library_guard, member_at, own_fields, possible_own_guard
+from ...libraries import library_lock
+from ...locktypes import lock_kind, place_of
+from ...names import last_name
+from ..heap import Heap
+from ..type_layouts import Link, TypeLayouts, is_rust_enum, is_standard
 
 _LOCK_NAME = re.compile(r"mutex|(?<![bc])lock|latch|futex|semaphore|crit", re.I)
 _OWNING = re.compile(r"std::(__\w+::)?(optional|unique_ptr|vector|deque|list)<")

@@ -1,25 +1,34 @@
 """Reads the guards of every thread that matters, as GuardObjects of src/model/discovery.ts."""
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable, TypeVar
 
 import gdb
 
-from ..discovery.budget import Budget
-from ..discovery.heap import Heap
-from ..discovery.places import frames
-from ..discovery.type_layouts import TYPE_TROUBLE, LockPart, TypeLayouts
-from ..libraries import spinning_lock
-from ..locktypes import lock_kind
-from ..names import bare_name
-from ..symbols import text_from
-from .classes import Held
+from ...guards.classes import Held
+from ...libraries import spinning_lock
+from ...locktypes import lock_kind
+from ...names import bare_name
+from ...symbols import text_from
+from ..budget import Budget
+from ..heap import Heap
+from ..places import frames
+from ..type_layouts import TYPE_TROUBLE, LockPart, TypeLayouts
 from .places import HOLDS, RELEASES, UNSURE, Guard
+
+T = TypeVar("T")
 
 # Of threads with equal stacks whose locks all record their owners, the rest are skipped once this many in a row have
 # pointed to no new lock.
 _BARREN_THREADS = 24
 _TIME_SHARE = 0.7
+
+
+def _unless_optimised_out(read: Callable[[], list[T]]) -> list[T]:
+    try:
+        return read()
+    except TYPE_TROUBLE:
+        return []
 
 
 class GuardReader:
@@ -48,10 +57,10 @@ class GuardReader:
             barren = barren + 1 if len(self.locks) == count else 0
 
     def _read(self, thread: int, level: int, frame: gdb.Frame, guard: Guard) -> None:
-        try:
-            all_held = guard.slot.read(guard.symbol.value(frame), self._heap)
-        except TYPE_TROUBLE:
-            return  # It is optimised out here.
+        all_held = _unless_optimised_out(lambda: guard.slot.read(guard.symbol.value(frame), self._heap))
+        if guard.arguments and (not all_held or all_held[0].owns is None):
+            locks = _unless_optimised_out(lambda: [argument.value(frame) for argument in guard.arguments])
+            all_held = _unless_optimised_out(lambda: guard.slot.guard.holding(locks)) or all_held
         for held in all_held:
             if held.owns is False and guard.state != RELEASES:
                 self._needs_all |= not self._records_owner(held)

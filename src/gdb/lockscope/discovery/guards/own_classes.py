@@ -4,7 +4,7 @@ from __future__ import annotations
 import re
 from typing import Iterator, NamedTuple
 
-from ..names import class_of, last_name
+from ...names import class_of, last_name
 from .code import Call, Code, functions_at
 
 _UNLOCKS = re.compile(r"un_?lock", re.I)
@@ -23,14 +23,14 @@ class Role(NamedTuple):
 
 
 def is_unlock(function: str) -> bool:
-    return bool(_UNLOCKS.search(last_name(function))) and not _is_constructor_or_destructor(function)
+    return bool(_UNLOCKS.search(last_name(function))) and not is_constructor_or_destructor(function)
 
 
 def is_constructor(function: str, name: str) -> bool:
     return last_name(function) == name
 
 
-def _is_constructor_or_destructor(function: str) -> bool:
+def is_constructor_or_destructor(function: str) -> bool:
     return last_name(function).startswith("~") or last_name(function) == class_of(function)
 
 
@@ -48,7 +48,7 @@ class _Verbs:
     def _verbs(self, call: Call, skipped: int, depth: int) -> Iterator[tuple[bool, str]]:
         for function in call.names[skipped:]:
             name = last_name(function)
-            if _is_constructor_or_destructor(function):
+            if is_constructor_or_destructor(function):
                 continue
             if _UNLOCKS.search(name) or (self._is_lock and _RELEASES.search(name)):
                 yield False, name
@@ -57,7 +57,7 @@ class _Verbs:
                 yield True, name
                 return
         called = call.names[-1] if call.target and depth else ""
-        if called and (_is_constructor_or_destructor(called) or class_of(called) == self._class):
+        if called and (is_constructor_or_destructor(called) or class_of(called) == self._class):
             for function in functions_at(call.target)[:1]:
                 for inner in self._code.calls_in(function):
                     yield from self._verbs(inner, 0, depth - 1)
