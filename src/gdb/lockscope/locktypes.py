@@ -61,6 +61,10 @@ def place_of(value: gdb.Value) -> int:
     return 0 if address is None else int(address)
 
 
+def value_of(data: bytes, type_: gdb.Type) -> gdb.Value:
+    return gdb.Value(data, type_)  # pyright: ignore[reportArgumentType, reportCallIssue]
+
+
 class Member(NamedTuple):
     offset: int
     type: gdb.Type

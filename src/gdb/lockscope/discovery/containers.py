@@ -6,6 +6,7 @@ from typing import Iterator
 
 import gdb
 
+from ..locktypes import value_of
 from ..names import last_name
 from .heap import Heap
 from .paths import element, extend
@@ -145,7 +146,7 @@ class Map(Container):
         address, type_ = target - value_offset + key_offset, self._key.strip_typedefs()
         if type_.code in (gdb.TYPE_CODE_INT, gdb.TYPE_CODE_ENUM):
             data = heap.read(address, type_.sizeof)
-            value = gdb.Value(data, type_) if len(data) == type_.sizeof else None
+            value = value_of(data, type_) if len(data) == type_.sizeof else None
             return None if value is None else str(int(value) if type_.code == gdb.TYPE_CODE_INT else value)
         return _string_at(heap, address, self._is_llvm) if _is_string(type_) else None
 

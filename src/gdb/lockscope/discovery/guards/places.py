@@ -95,7 +95,7 @@ class _Place:
     def arguments_of(self, guard: gdb.Symbol, slot: Slot) -> list[Argument]:
         if slot.path or slot.length or slot.container or slot.guard.moves or not self.is_optimised():
             return []
-        return arguments_of(guard, self._block, self.line, max(call.line for call in self.calls))
+        return arguments_of(guard, self._block, self.line)
 
     def is_in_member_of(self, class_name: str) -> bool:
         """TBB's `acquire` sets the guard's pointer before it waits."""

@@ -13,6 +13,7 @@ _COMMENT_OR_STRING = re.compile(r'''//.*|/\*.*?\*/|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|
 _ARGUMENTS = re.compile(r"[({]([^(){}]+)[)}]\s*;")
 # Only what names the same object for as long as the guard lives: no pointer that could have changed, and no index.
 _FIXED_OBJECT = re.compile(r"&?\s*(this->)?([\w:]+)((?:\.\w+)*)")
+_LONGEST_SCOPE = 1000
 _LARGEST_SOURCE = 1 << 22
 
 
@@ -25,7 +26,7 @@ def source_since(guard: gdb.Symbol, line: int) -> list[str]:
         return []
     code = [_COMMENT_OR_STRING.sub("", text) for text in lines]
     declaration = re.search(r"\b%s\b\s*=?" % re.escape(guard.name), code[0]) if code else None
-    return [code[0][declaration.end():], *code[1:]] if declaration and len(code) == line - guard.line + 1 else []
+    return [code[0][declaration.end():], *code[1:]] if declaration else []
 
 
 class Argument(NamedTuple):
@@ -41,12 +42,12 @@ class Argument(NamedTuple):
         return value.referenced_value() if value.type.strip_typedefs().code in REFERENCES else value
 
 
-def arguments_of(guard: gdb.Symbol, block: gdb.Block, line: int, last_line: int) -> list[Argument]:
+def arguments_of(guard: gdb.Symbol, block: gdb.Block, line: int) -> list[Argument]:
     """Empty unless `line` is in the guard's scope, and nothing there names the guard, which so keeps its locks.
 
-    `last_line` is the function's. gdb may show an optimised variable outside its scope, so the braces decide.
+    gdb may show an optimised variable outside its scope, so the braces decide.
     """
-    source = source_since(guard, max(line, last_line))
+    source = source_since(guard, guard.line + _LONGEST_SCOPE)
     arguments = _ARGUMENTS.match(source[0]) if source else None
     if not arguments:
         return []

@@ -8,7 +8,7 @@ import gdb
 
 from ...guards.classes import GuardClass, Held, Path, library_guard, member_at, own_fields, possible_own_guard
 from ...libraries import library_lock
-from ...locktypes import lock_kind, place_of
+from ...locktypes import data_members, lock_kind, place_of, value_of
 from ...names import last_name
 from ..heap import Heap
 from ..type_layouts import Link, TypeLayouts, is_rust_enum, is_standard
@@ -45,7 +45,7 @@ class Slot(NamedTuple):
                 for index in range(min(length or 1, _MOST_ELEMENTS)):
                     data = heap.read(address + index * size, size) if address else b""
                     if len(data) == size:
-                        yield gdb.Value(data, link.target_type)
+                        yield value_of(data, link.target_type)
 
 
 def is_lock(type_: gdb.Type) -> bool:
@@ -80,9 +80,10 @@ def _library_slots(type_: gdb.Type, path: Path, layouts: TypeLayouts) -> Iterato
     elif is_rust_enum(plain):
         # gdb refuses to read, by its name, a variant that the value does not have.
         for variant in plain.fields():
-            guard = library_guard(variant.type.fields()[0].type) if variant.name in ("Ok", "Some") else None
-            if guard:
-                yield Slot(guard, [*path, variant.name, "__0"])
+            for member in data_members(variant.type) if variant.type and variant.name in ("Ok", "Some") else ():
+                guard = library_guard(member.type)
+                if guard:
+                    yield Slot(guard, [*path, str(variant.name), member.name])
     elif _OWNING.match(plain.name or ""):
         for offset, _, link in layouts.unpruned(plain).links:
             guard = library_guard(link.target_type)
