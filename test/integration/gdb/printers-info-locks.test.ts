@@ -76,6 +76,7 @@ describe('info locks', () => {
           run("thread " + re.search(r"pool, mutex at \\w+: locked by thread (\\d+)", result["text"])[1])
           result["owner"] = gdb.selected_thread().name`;
         const result = inGdb<Record<string, string>>(attachedTo({ pid }, [gdbOfVersion(version)]), script);
+        assert.match(result.text, /^Deadlock:/);
         assert.deepEqual([cyclesIn(result.text), result.owner, result.after], [cycles, 'closer', result.before]);
       }));
   }

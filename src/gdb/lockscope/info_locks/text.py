@@ -16,7 +16,8 @@ _LONGEST_CYCLE_SHOWN = 12
 def report(locks: Locks) -> list[str]:
     shown = [lock for lock in locks.by_address.values() if lock.waiters or lock.state["state"] in HELD + _TROUBLED]
     shown.sort(key=lambda lock: (not (lock.waiters and lock.state["state"] in HELD), not lock.waiters, lock.address))
-    lines = [line for cycle in _cycles(locks) for line in _cycle_lines(cycle, locks)] or [_without_cycle(locks), ""]
+    cycles = sorted(_cycles(locks), key=lambda cycle: _is_timed(cycle, locks))
+    lines = [line for cycle in cycles for line in _cycle_lines(cycle, locks)] or [_without_cycle(locks), ""]
     lines += [line for lock in shown for line in _lock_lines(lock, locks)]
     if not shown:
         lines.append("No lock that Lockscope found is held or waited for.")
@@ -56,10 +57,13 @@ def _cycles(locks: Locks) -> Iterator[list[int]]:
             yield path[path.index(tid):]
 
 
+def _is_timed(cycle: list[int], locks: Locks) -> bool:
+    return any(locks.waits[tid].timed for tid in cycle)
+
+
 def _cycle_lines(cycle: list[int], locks: Locks) -> list[str]:
     who = "1 thread waits for itself" if len(cycle) == 1 else "%d threads wait for each other" % len(cycle)
-    timed = any(locks.waits[tid].timed for tid in cycle)
-    lines = ["Cycle that a timeout will end: %s" % who if timed else "Deadlock: %s" % who]
+    lines = ["Cycle that a timeout will end: %s" % who if _is_timed(cycle, locks) else "Deadlock: %s" % who]
     for tid, blocker in list(zip(cycle, cycle[1:] + cycle[:1]))[:_LONGEST_CYCLE_SHOWN]:
         wait = locks.waits[tid]
         what = "to join" if wait.kind == "join" else "for %s, held by" % _name(locks.by_address[wait.on])
