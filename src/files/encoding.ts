@@ -11,7 +11,8 @@ function encodingOf(bytes: Uint8Array): string {
 /** Decodes UTF-8 or UTF-16 and drops the byte-order mark. A legacy code page is refused: it would be a guess. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
-  if (encoding === 'utf-32') throw new LockscopeError('it is not UTF-8 or UTF-16 text. Save it as UTF-8.');
+  if (encoding === 'utf-32')
+    throw new LockscopeError('it is not UTF-8 or UTF-16 text. Save it as UTF-8.', { code: 'bad-dump' });
   try {
     // As a stream, a last character that was cut in two is left out, and the parser then reports the cut.
     return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream: true });
@@ -19,6 +20,8 @@ export function decodeText(bytes: Uint8Array): string {
     const lossy = new TextDecoder(encoding).decode(bytes);
     if (!lossy.trimStart().startsWith('{')) return lossy;
     const line = lossy.slice(0, lossy.indexOf('\ufffd')).split('\n').length;
-    throw new LockscopeError(`line ${line} is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`);
+    throw new LockscopeError(`line ${line} is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`, {
+      code: 'bad-dump',
+    });
   }
 }

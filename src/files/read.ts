@@ -14,7 +14,10 @@ export async function readDump(path: string): Promise<Snapshot> {
     return parseDump(await readBytes(path));
   } catch (error) {
     if (!(error instanceof LockscopeError)) throw error;
-    throw new LockscopeError(escapeControls(`Cannot read ${path}: ${error.message}`), { cause: error.cause });
+    throw new LockscopeError(escapeControls(`Cannot read ${path}: ${error.message}`), {
+      code: 'unreadable-file',
+      cause: error.cause,
+    });
   }
 }
 
@@ -38,6 +41,9 @@ async function readBytes(path: string): Promise<Buffer> {
     return Buffer.concat(chunks);
   } catch (error) {
     if (error instanceof LockscopeError) throw error;
-    throw new LockscopeError(`${reasonOf(error)}. Give the path of a readable JSON dump.`, { cause: error });
+    throw new LockscopeError(`${reasonOf(error)}. Give the path of a readable JSON dump.`, {
+      code: 'unreadable-file',
+      cause: error,
+    });
   }
 }

@@ -38,7 +38,10 @@ export function assertWritable(path: string): void {
 
 function cannotWrite(path: string, error: unknown): LockscopeError {
   const remedy = REMEDIES[codeOf(error) ?? ''] ?? 'Choose another place.';
-  return new LockscopeError(`Cannot write ${escapeControls(path)}: ${reasonOf(error)}. ${remedy}`, { cause: error });
+  return new LockscopeError(`Cannot write ${escapeControls(path)}: ${reasonOf(error)}. ${remedy}`, {
+    code: 'unwritable-file',
+    cause: error,
+  });
 }
 
 function writerFor(path: string): (text: string) => Promise<void> | void {

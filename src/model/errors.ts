@@ -2,10 +2,10 @@
 export class LockscopeError extends Error {
   override readonly name = 'LockscopeError';
   /** Code goes by this, since the wording may change. */
-  readonly code?: string;
+  readonly code: string;
   readonly fields: Record<string, unknown>;
 
-  constructor(message: string, { code, ...fields }: { code?: string; [field: string]: unknown } = {}) {
+  constructor(message: string, { code, ...fields }: { code: string; [field: string]: unknown }) {
     super(message);
     this.code = code;
     this.fields = fields;
