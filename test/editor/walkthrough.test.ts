@@ -48,14 +48,11 @@ describe('the walkthrough', () => {
     await bench.reset();
   });
 
-  it("comes with a page for the extension's users, whose picture shows and which has no link to break", async () => {
+  it("comes with a page for the extension's users, which has no picture or link to break", async () => {
     await bench.command('extension.open', 'lockscope.lockscope');
     const page = bench.page.frameLocator('iframe.webview.ready:visible').frameLocator('#active-frame');
     await page.getByRole('heading', { name: 'First steps' }).waitFor();
-    await eventually(async () =>
-      assert.ok(await page.locator('img').evaluate((img: HTMLImageElement) => img.naturalWidth)),
-    );
-    assert.equal(await page.locator('a[href]:not(#scroll-to-top)').count(), 0);
+    assert.equal(await page.locator('img, a[href]:not(#scroll-to-top)').count(), 0);
     assert.doesNotMatch(await page.locator('body').innerText(), /npm /);
     await bench.screenshots('extension-page');
     await bench.reset();

@@ -11,18 +11,22 @@ describe('the .vsix', () => {
 
   it('holds what the extension needs and nothing else', async () => {
     packagedExtension();
-    const files = await listFiles({ cwd: ROOT, packageManager: PackageManager.None, readmePath: 'dist/README.md' });
+    const files = await listFiles({
+      cwd: ROOT,
+      packageManager: PackageManager.None,
+      readmePath: 'media/extension-page.md',
+    });
     assert.ok(files.includes('dist/types/extension/api.d.ts'));
     assert.ok(files.includes('dist/recorder/x86_64/liblockscope-recorder.so'));
     assert.deepEqual(files.filter((file) => !/^dist\/(types|recorder)\//.test(file)).sort(), [
       'LICENSE',
-      'dist/README.md',
       'dist/THIRD-PARTY-NOTICES.txt',
       'dist/adapter.js',
       'dist/extension.js',
       'dist/graph.js',
       'dist/lockscope-gdb.py',
       'examples/bank.c',
+      'media/extension-page.md',
       'media/graph.css',
       'media/icon.png',
       'media/walkthrough/debug.md',
