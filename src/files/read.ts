@@ -26,6 +26,7 @@ async function readBytes(path: string): Promise<Buffer> {
     if (size <= MAX_MEGABYTES * 2 ** 20) return;
     throw new LockscopeError(
       `it is larger than ${MAX_MEGABYTES} MB, the limit for a saved dump. Check that it is the right file, or dump fewer frames.`,
+      { code: 'dump-too-large' },
     );
   };
   try {
