@@ -97,8 +97,8 @@ def _is_libcs(type_: gdb.Type) -> bool:
 
 
 def _wrapped_kind(name: str) -> str | None:
-    """For libc++'s and Boost's classes that are a pthread object. clang may leave their members out."""
-    if not name.startswith(("std::__", "boost::")) or name[-1] == ">":
+    """For classes that are a pthread object. They go by name, because clang may leave their members out."""
+    if not name.startswith(("std::", "boost::")) or name[-1] == ">":
         return None
     return next((row["kind"] for row in LIBRARIES["wrappers"] if re.search(row["type"], name)), None)
 
@@ -115,7 +115,7 @@ def lock_kind(type_: gdb.Type, kinds: dict[str, str] = LOCKS) -> str | None:
         name = type_.name
         if name in kinds and _is_libcs(type_):
             return kinds[name]
-        if name in WRAPPERS:
+        if name in WRAPPERS and type_.sizeof:
             return next(filter(None, (lock_kind(inner, kinds) for inner in types_at_start(type_))), None)
         if type_.code == gdb.TYPE_CODE_UNION and not name:
             return _kind_by_first_member(type_)

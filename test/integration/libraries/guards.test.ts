@@ -6,6 +6,7 @@ import { holderPlace, lockLabel } from '../../../src/model/labels';
 import type { Lock } from '../../../src/model/lock';
 import type { Snapshot } from '../../../src/model/snapshot';
 import { bareGdb, dumpJson } from '../../support/cli';
+import { gdbOfVersion } from '../../support/gdbs';
 import { attachedTo, inGdb } from '../../support/in-gdb';
 import { compile, withStaged, type Staged } from '../../support/programs';
 import { addressesByName, discoverIn, wantedBy } from '../gdb/discover';
@@ -163,4 +164,28 @@ describe('trouble with frames and debug info', () => {
       assert.equal(lockOf(snapshot, tids['plain 2']).name, 'plain');
     });
   });
+});
+
+describe('guards', () => {
+  for (const version of ['10', 'newest'] as const) {
+    it(`are read by gdb ${version} too, from optimised code and from the source`, () =>
+      withStaged(compile('libraries/global_guards.cc', { flags: ['-std=c++17', '-g', '-O2'] }), async (staged) => {
+        const snapshot = await dumpJson([
+          '--pid',
+          staged.pid,
+          '--gdb',
+          gdbOfVersion(version),
+          '--discovery-seconds',
+          60,
+        ]);
+        const { holders = [] } = lockOf(snapshot, staged.tids.writer);
+        assert.deepEqual(
+          holders.map(({ tid, guard }) => [tid, guard?.name]).sort(),
+          [
+            [staged.tids.reader, 'reading'],
+            [staged.tids.browser, 'browsing'],
+          ].sort(),
+        );
+      }));
+  }
 });

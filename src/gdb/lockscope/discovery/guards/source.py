@@ -10,7 +10,7 @@ from ...locktypes import REFERENCES
 from ...symbols import text_from
 
 _COMMENT_OR_STRING = re.compile(r'''//.*|/\*.*?\*/|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)\'''')
-_ARGUMENTS = re.compile(r"[({]([^(){}]+)[)}]\s*;")
+_ARGUMENTS = re.compile(r"\s*(?:g_\w+_locker_new\s*)?[({]([^(){}]+)[)}]\s*;")
 # Only what names the same object for as long as the guard lives: no pointer that could have changed, and no index.
 _FIXED_OBJECT = re.compile(r"&?\s*(this->)?([\w:]+)((?:\.\w+)*)")
 _LONGEST_SCOPE = 1000
