@@ -29,6 +29,8 @@ async function main(): Promise<void> {
     await until('the notes', async () => (await screen.notes()).includes('3 locks held by 3 threads'));
     await bench.command('revealLine', { lineNumber: lineOf('class Ward') - 1, at: 'top' });
     await page.mouse.move(0, 0);
+    await screen.locks.row('Ward::mutex_').waitFor();
+    await page.locator('.part.panel .progress-badge:visible').waitFor({ state: 'hidden' });
     await page.screenshot({ path: join(IMAGES, 'deadlock.png') });
 
     await screen.hoverOver('guard(mutex_)', 'mutex_');
