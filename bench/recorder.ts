@@ -16,7 +16,8 @@ const SHARES = { sanitizer: 1 / 4, helgrind: 1 / 100 };
 
 /** User and system time. `timeout` ends a server whose client has failed. */
 async function cpuSeconds({ command, drive }: Job, prefix: string[] = []): Promise<number> {
-  const script = 'TIMEFORMAT="%3U %3S"; time "$@" >/dev/null 2>&1';
+  // memcached sets this limit, and Valgrind lets it set only the one that it has.
+  const script = 'ulimit -Sn 1024; TIMEFORMAT="%3U %3S"; time "$@" >/dev/null 2>&1';
   const args = ['-c', script, 'bash', 'timeout', '-s', 'KILL', TIME_LIMIT, ...prefix, ...command];
   const child = spawn('bash', args, { env: { ...process.env, LC_ALL: 'C' }, stdio: ['ignore', 'ignore', 'pipe'] });
   let times = '';

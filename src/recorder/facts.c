@@ -10,7 +10,7 @@ enum { DEEPEST_ORDER = 128 };
 // Finding a mapping takes some 50 microseconds.
 enum { MOST_PLACED_INITS = 1024 };
 
-uint32_t noted_orders[1 << 17];
+_Alignas(16) uint32_t noted_orders[1 << 14][4];
 
 static void log_sharing(struct thread *self, uintptr_t address, bool initialised, bool place) {
   struct mapping mapping = {.start = address - address % PAGE};

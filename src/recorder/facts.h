@@ -3,7 +3,7 @@
 #include "state.h"
 
 // Which thread has noted which order. It is small enough to stay in the CPU's cache, as the table behind it is not.
-extern uint32_t noted_orders[1 << 17];
+extern uint32_t noted_orders[1 << 14][4];
 
 void note_order(struct thread *self, const struct held *wanted, uint64_t key);
 void note_wait(struct thread *self, const struct held *lock, uint64_t nanoseconds);
@@ -22,11 +22,14 @@ INLINE bool check_order(struct thread *self, struct held wanted, bool blocks) {
     if (slot->address) key += hash_of(slot);
   }
   uint64_t visit = mix(key, (uint64_t)self->serial << 32 | self->epoch);
-  uint32_t *noted = &noted_orders[visit % COUNT(noted_orders)];
-  if (blocks && UNLIKELY(PEEK(*noted) != visit >> 32)) {
+  uint32_t tag = (uint32_t)(visit >> 32) | 1;
+  uint32_t *noted = noted_orders[visit % COUNT(noted_orders)];
+  // No branch depends on where in its set the tag is, which could not be predicted.
+  int hits = (PEEK(noted[0]) == tag) + (PEEK(noted[1]) == tag) + (PEEK(noted[2]) == tag) + (PEEK(noted[3]) == tag);
+  if (blocks && UNLIKELY(!hits)) {
     struct held copy = wanted; // Lets `wanted` stay in registers.
     note_order(self, &copy, key);
-    STORE(*noted, (uint32_t)(visit >> 32));
+    for (int at = 3; at >= 0; at--) STORE(noted[at], at ? PEEK(noted[at - 1]) : tag);
   }
   return false;
 }

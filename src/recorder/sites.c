@@ -95,11 +95,16 @@ static uint32_t intern(const struct site *site, uint32_t depth, uint32_t limit) 
   }
 }
 
-uint32_t unwind_site(struct thread *self, struct replay *set, uintptr_t pc, uintptr_t sp, uintptr_t fp) {
-  for (int way = 1; way < REPLAY_WAYS; way++)
-    if (still_holds(&set[way], (struct caller){pc, sp, fp})) return set[way].site;
-  struct replay *replay = &set[set[0].pc ? (uint32_t)mix(0, self->replay_turn) % REPLAY_WAYS : 0];
-  self->replay_turn = (self->replay_turn + 2) | 1;
+uint32_t find_site(struct thread *self, uint32_t set, uintptr_t pc, uintptr_t sp, uintptr_t fp) {
+  struct replay *ways = self->replays[set];
+  for (uint8_t way = 0; way < (uint8_t)REPLAY_WAYS; way++) {
+    if (way == self->last_ways[set] || !still_holds(&ways[way], (struct caller){pc, sp, fp})) continue;
+    self->last_ways[set] = way;
+    return ways[way].site;
+  }
+  self->last_ways[set] = (uint8_t)((self->last_ways[set] + 1) % REPLAY_WAYS);
+  self->has_replays = true;
+  struct replay *replay = &ways[self->last_ways[set]];
   struct site site;
   site.depth = 0;
   replay->pc = pc;

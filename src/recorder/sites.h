@@ -17,7 +17,7 @@ struct caller {
 #define CALLER_FP (*(uintptr_t *)__builtin_frame_address(0))
 #define CALLER ((struct caller){(uintptr_t)__builtin_return_address(0), CALLER_SP, CALLER_FP})
 
-uint32_t unwind_site(struct thread *self, struct replay *set, uintptr_t pc, uintptr_t sp, uintptr_t fp);
+uint32_t find_site(struct thread *self, uint32_t set, uintptr_t pc, uintptr_t sp, uintptr_t fp);
 record_id site_record(uint32_t number);
 // The site, with counts that are this process's own.
 struct site *site_counts(uint32_t number);
@@ -36,7 +36,7 @@ INLINE bool still_holds(const struct replay *replay, struct caller caller) {
 }
 
 INLINE uint32_t site_of(struct thread *self, struct caller caller) {
-  struct replay *set = self->replays[(uint32_t)(caller.pc ^ caller.sp) * 0x9e3779b1U / (UINT32_MAX / REPLAY_SETS + 1)];
-  if (LIKELY(still_holds(set, caller))) return set->site;
-  return unwind_site(self, set, caller.pc, caller.sp, caller.fp);
+  uint32_t set = (uint32_t)(caller.pc ^ caller.sp) * 0x9e3779b1U / (UINT32_MAX / REPLAY_SETS + 1);
+  const struct replay *last = &self->replays[set][self->last_ways[set]];
+  return LIKELY(still_holds(last, caller)) ? last->site : find_site(self, set, caller.pc, caller.sp, caller.fp);
 }

@@ -4,7 +4,7 @@
 #include "log.h"
 
 enum { MOST_THREADS = 32768, MOST_HELD = 1024, MOST_SITES = 32768, MOST_MODULES = 1024 };
-enum { REPLAY_SETS = 32, REPLAY_WAYS = 2, MOST_CHECKS = 2 * MOST_FRAMES };
+enum { REPLAY_SETS = 32, REPLAY_WAYS = 4, MOST_CHECKS = 2 * MOST_FRAMES };
 
 // A program or library, or any other mapping that a stack led to. Number 0 is none.
 struct module {
@@ -55,13 +55,15 @@ struct thread {
   uint32_t held_count; // Up to the last slot in use.
   record_id process;
   struct held *held;
-  uint32_t generation, next_stamp, epoch, replay_turn;
+  uint32_t generation, next_stamp, epoch;
+  bool has_replays;
   bool busy; // Inside the recorder, which a signal handler must then pass by.
   record_id record;
   struct moment ancestors[MOST_ANCESTORS];
   void *(*start)(void *);
   void *start_argument;
   uintptr_t readable_pages[16];
+  uint8_t last_ways[REPLAY_SETS];
   struct replay replays[REPLAY_SETS][REPLAY_WAYS];
   struct held slots[MOST_HELD];
   // Too large for a thread's stack, which may be tiny.

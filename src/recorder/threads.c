@@ -94,11 +94,11 @@ void *run_child(void *child) {
 
 // Writes only what is set, since untouched pages cost nothing.
 static void forget_code(struct thread *self) {
-  for (int set = 0; self->replay_turn && set < REPLAY_SETS; set++)
+  for (int set = 0; self->has_replays && set < REPLAY_SETS; set++)
     for (int way = 0; way < REPLAY_WAYS; way++)
       if (self->replays[set][way].pc) self->replays[set][way].pc = 0;
   memset(self->readable_pages, 0, sizeof self->readable_pages);
-  self->replay_turn = 0;
+  self->has_replays = false;
 }
 
 RARE struct thread *refresh_thread(void) {
