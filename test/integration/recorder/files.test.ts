@@ -56,8 +56,9 @@ describe("a recording's file", () => {
 
   it('says when it has filled up', async () => {
     const job = newJob();
-    createRecordingFile(job.file, undefined, 16384);
-    const { recording } = await record([built('orders.c'), 'array'], job);
+    createRecordingFile(job.file, undefined, 8192);
+    const often = ['sh', '-c', 'for _ in $(seq 10); do "$0" opposite; done', built('orders.c')];
+    const { recording } = await record(often, job);
     assert.deepEqual([recording.status, codesOf(recording.gaps)], ['incomplete', ['recording-file-full']]);
   });
 
