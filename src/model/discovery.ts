@@ -12,7 +12,7 @@ export interface Discovery {
   guards?: GuardObject[];
   /** The threads, by `debuggerId`, that are in the loop of a library's spinning lock, with that lock's row. */
   spinning?: { thread: number; lock: Address; library: string }[];
-  warnings: (Warning | string)[];
+  warnings: Warning[];
 }
 
 export interface DeclaredLock {

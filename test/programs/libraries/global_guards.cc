@@ -19,6 +19,7 @@ static void read_table(void *) {
 static void browse_table(void *) {
   Browsing browsing(table);
   sem_wait(&never);
+  pause(); // Or gcc would fold the two functions into one.
 }
 
 int main() {
