@@ -102,9 +102,6 @@ describe('discovery', () => {
       const staged = await stageOn(toolchain(name), 'hiding_places.c', { flags: ['-g', ...OTHER_FILES] });
       try {
         const discovery = discoverIn(connectedTo(staged, toolchain(name)), wantedBy(staged));
-        // Without musl's debug info gdb cannot unwind through it to a thread's locals.
-        const locals = name === 'musl' ? ['box.changed', 'given->guard', 'pair.node->guard'] : [];
-        for (const local of locals) delete staged.addresses[local];
         assertFindsAllShown(staged, discovery, { threadLocals: false });
       } finally {
         staged.stop();
