@@ -43,9 +43,6 @@ export function processStateOf(capture: Capture, kernel?: KernelFacts): ProcessS
   // One owner that matches a thread shows that the ids in the locks are the ones that the debugger reports.
   const ownersKnown = capture.allThreads && (ids.confirmed || ownerMatched);
   const doubtful = ownersKnown ? [] : [...unmatched].flatMap((address) => locks.get(address) ?? []);
-  const given = capture.warnings.map((warning) =>
-    typeof warning === 'string' ? { code: 'other', message: warning } : warning,
-  );
   return {
     target: publicTarget(capture.target),
     threads,
@@ -53,7 +50,7 @@ export function processStateOf(capture: Capture, kernel?: KernelFacts): ProcessS
     waits: waits.byThread,
     ownerless: ownersKnown ? unmatched : new Set(),
     allThreads: capture.allThreads,
-    warnings: [...given, ...warningsAbout(process, read, doubtful)],
+    warnings: [...capture.warnings, ...warningsAbout(process, read, doubtful)],
     kernel,
   };
 }

@@ -18,7 +18,7 @@ export interface ProcessFacts {
   stacks: CapturedFrame[][];
   /** False when a thread may be missing, or when `tid` may not be the kernel's id. No owner is then called gone. */
   allThreads: boolean;
-  warnings: (Warning | string)[];
+  warnings: Warning[];
 }
 
 export interface CapturedTarget extends Target {

@@ -37,7 +37,6 @@ export function readStatus(pid: number, tid?: number): Status | null {
   if (!text) return null;
   const state = field(text, 'State').charAt(0);
   const ids = field(text, 'NSpid').split('\t');
-  const voluntary = field(text, 'voluntary_ctxt_switches');
   return {
     pid: Number(field(text, 'Tgid')),
     name: text.slice('Name:\t'.length, text.indexOf('\n')).replace(/\\([n\\])/g, (_, c) => (c === 'n' ? '\n' : c)),
@@ -50,6 +49,17 @@ export function readStatus(pid: number, tid?: number): Status | null {
     uids: field(text, 'Uid').split('\t', 3).map(Number),
     threadCount: Number(field(text, 'Threads')),
     caught: BigInt(`0x${field(text, 'SigCgt') || 0}`),
-    switches: voluntary ? Number(voluntary) + Number(field(text, 'nonvoluntary_ctxt_switches')) : null,
+    switches: switchesIn(text),
   };
+}
+
+/** The counts come last, so this is much cheaper than reading the other fields too. */
+function switchesIn(text: string): number | null {
+  const start = text.lastIndexOf('\nvoluntary_ctxt_switches:');
+  const counts = start < 0 ? null : /\t(\d+)\n.*\t(\d+)/.exec(text.slice(start));
+  return counts && Number(counts[1]) + Number(counts[2]);
+}
+
+export function readSwitches(pid: number, tid: number): number | null {
+  return switchesIn(readSmallFile(`/proc/${pid}/task/${tid}/status`) ?? '');
 }

@@ -3,7 +3,7 @@ import { setImmediate as letOthersRun } from 'node:timers/promises';
 import type { Address } from '../../model/address';
 import { whileAlive } from './access';
 import { readSmallFile, unlessGone } from './files';
-import { readStatus, type Status } from './status';
+import { readStatus, readSwitches, type Status } from './status';
 
 const LISTING_ATTEMPTS = 5;
 /** A few milliseconds of reading, after which an editor gets its turn. */
@@ -65,7 +65,7 @@ export function parseSyscall(line: string): { call?: { number: number; args: Add
 export function hasNotRun(pid: number, { tid, syscall, status }: Task): boolean {
   const before = status?.switches ?? null;
   if (before === null || syscall === RUNNING) return false;
-  return readSyscall(pid, tid) === syscall && readStatus(pid, tid)?.switches === before;
+  return readSyscall(pid, tid) === syscall && readSwitches(pid, tid) === before;
 }
 
 /** Calls `visit` for each item, without holding up the event loop for long. */
