@@ -15,6 +15,7 @@ done
 lock_libraries=(clang /usr/include/c++/v1/mutex=libc++-dev /usr/lib/x86_64-linux-gnu/libc++abi.so=libc++abi-dev pkg-config rustc)
 lock_libraries+=(/usr/include/absl=libabsl-dev /usr/include/x86_64-linux-gnu/qt5/QtCore=qtbase5-dev /usr/include/tbb=libtbb-dev)
 lock_libraries+=(/usr/lib/x86_64-linux-gnu/libboost_thread.so=libboost-thread-dev /usr/include/glib-2.0=libglib2.0-dev)
+lock_libraries+=(/usr/include/x86_64-linux-gnu/qt6/QtCore=qt6-base-dev)
 editor=("${native[@]}" "${debian_suites[@]}" gdbserver lldb-dap-19=lldb-19 chromium rg=ripgrep make cmake python3)
 
 (($# > 0)) || set -- unit integration targets editor editor-newest package

@@ -149,8 +149,7 @@ async function captureInSession(target: OpenTarget, debugDirs: string[], options
 /** What went wrong, if debug info may be to blame. */
 function troubleIn(outcome: PromiseSettledResult<Capture>): string | undefined {
   if (outcome.status === 'fulfilled') {
-    const isTrouble = (each: Warning): boolean =>
-      each.code === 'debug-info-unreadable';
+    const isTrouble = (each: Warning): boolean => each.code === 'debug-info-unreadable';
     return outcome.value.warnings.find(isTrouble)?.message;
   }
   if (!(outcome.reason instanceof LockscopeError)) return undefined;
