@@ -69,7 +69,11 @@ describe("npm pack's tarball", () => {
   it('installs a recorder that finds an inversion', () => assertRecords(prefix));
 
   it('holds the command, the schema, the types and the notices, and needs no other package', () => {
-    const listing = (folder: string) => readdirSync(join(installed, folder)).sort();
+    // The dump above has left the agent's compiled form beside it.
+    const listing = (folder: string) =>
+      readdirSync(join(installed, folder))
+        .filter((name) => !name.endsWith('.cache'))
+        .sort();
     assert.deepEqual(listing('.'), ['LICENSE', 'README.md', 'dist', 'package.json', 'schema']);
     assert.deepEqual(listing('dist'), ['THIRD-PARTY-NOTICES.txt', 'cli.js', 'lockscope-gdb.py', 'recorder', 'types']);
     assert.deepEqual(listing('dist/recorder'), ['aarch64', 'source', 'x86_64']);

@@ -82,11 +82,7 @@ static void in_child(pid_t child, step first, step second) {
   SAY("child %d\n", (int)child);
 }
 
-static void in_raw_child(step body) {
-  pid_t child = (pid_t)syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0);
-  if (child == 0) body(), _exit(0);
-  await_child(child);
-}
+static pid_t raw_fork(void) { return (pid_t)syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0); }
 
 static void *await_and_take_b_a(void *go) {
   while (!*(volatile int *)go) usleep(200);
@@ -148,7 +144,7 @@ int main(int argc, char **argv) {
   CASE(killed) in_turn(a_b, b_a), raise(SIGKILL);
   CASE(in_child) in_turn(a_b, nothing), in_child(fork(), a_b, b_a);
   CASE(across_fork) in_turn(a_b, nothing), in_child(fork(), b_a, nothing);
-  CASE(across_raw_fork) in_turn(a_b, nothing), in_raw_child(b_a);
+  CASE(across_raw_fork) in_turn(a_b, nothing), in_child(raw_fork(), b_a, nothing);
   CASE(across_exec) in_turn(a_b, nothing), execl(argv[0], argv[0], "only_b_a", (char *)NULL);
   CASE(only_b_a) in_turn(b_a, nothing);
   CASE(shared) share_pair(), in_child(fork(), forwards, nothing), in_child(fork(), backwards, nothing);
