@@ -15,12 +15,14 @@ static void *answer(void *unused) {
   return unused;
 }
 
-static void condvar(void) {
+static void condvar(int timed) {
+  struct timespec later = much_later(CLOCK_REALTIME);
+  stage = 0;
   pthread_t other;
   void *result;
   pthread_mutex_lock(&a);
   pthread_create(&other, NULL, answer, &cond);
-  while (!stage) CHECK(!pthread_cond_wait(&cond, &a));
+  while (!stage) CHECK(!(timed ? pthread_cond_timedwait(&cond, &a, &later) : pthread_cond_wait(&cond, &a)));
   pthread_mutex_unlock(&a);
   CHECK(!pthread_join(other, &result) && result == &cond);
 }
@@ -151,7 +153,7 @@ static void unloading(void) {
 
 int main(int argc, char **argv) {
   plugins = argv + 2;
-  CASE(condvar) condvar();
+  CASE(condvar) condvar(0), condvar(1);
   CASE(results) results();
   CASE(cancellation) cancellation();
   CASE(unrecoverable) unrecoverable();
