@@ -21,9 +21,9 @@ export interface Workload {
   job(share: number): Job;
 }
 
-function loop(threads: number, share: number): Job {
+function loop(threads: number, level: string, share: number): Job {
   const command = (...flags: string[]): string[] => [
-    compile(join(ROOT, 'bench/recorder-loop.c'), { flags: ['-O2', '-g', ...flags] }),
+    compile(join(ROOT, 'bench/recorder-loop.c'), { flags: [level, '-g', ...flags] }),
     ...[Math.round(30e6 * share), threads].map(String),
   ];
   return { command: command(), sanitized: command('-fsanitize=thread') };
@@ -78,8 +78,8 @@ function memcached(share: number): Job {
 }
 
 export const WORKLOADS: Workload[] = [
-  { name: 'lock and unlock, uncontended', goal: 3, job: (share) => loop(2, share) },
-  { name: 'the same, with no second thread', goal: 3, job: (share) => loop(1, share) },
+  { name: 'lock and unlock, uncontended', goal: 3, job: (share) => loop(2, '-O2', share) },
+  { name: 'the same at `-O0`, with no second thread', goal: 3, job: (share) => loop(1, '-O0', share) },
   { name: '`sqlite3`, 200,000 rows', goal: 1.1, job: sqlite },
   { name: '`zstd -T2`, 64 MB', goal: 1.1, job: zstd },
   { name: '`memcached`, 400,000 requests', goal: 1.25, job: memcached },

@@ -4,8 +4,12 @@
 #include "process.h"
 
 // Unwinding goes on through small functions, as unoptimised C++ reaches libc through up to nine, and ends soon
-// after it meets larger ones.
-enum { LARGE_FRAME_COST = 4 };
+// after it meets larger ones. Optimised code needs fewer, and on x86-64 it shows by keeping no frame pointer.
+#if defined(__x86_64__)
+enum { LARGE_FRAME_COST = 4, SP_FRAME_COST = 2 };
+#else
+enum { LARGE_FRAME_COST = 4, SP_FRAME_COST = 1 };
+#endif
 enum { RULE_SLOTS = 4096, INDEX_SLOTS = 2 * MOST_SITES };
 // The last sites are kept for stacks cut to their first frame.
 enum { MOST_DEEP_SITES = MOST_SITES * 7 / 8 };
@@ -55,11 +59,11 @@ static void unwind(struct thread *self, struct caller frame, struct site *site, 
     union rule rule = rule_for_return_to(self, frame.pc, trust_known);
     site->pcs[site->depth] = frame.pc;
     site->modules[site->depth++] = rule.module;
-    budget -= rule.is_small ? 1 : LARGE_FRAME_COST;
+    int cost_if_small = rule.cfa_from_fp ? 1 : SP_FRAME_COST;
+    budget -= rule.is_small ? cost_if_small : LARGE_FRAME_COST;
     if (budget <= 0 || !rule.can_step) return;
     if (rule.cfa_from_fp && saved_fp) {
       if (!is_readable(self, saved_fp)) return;
-      add_check(replay, saved_fp);
       frame.fp = *saved_fp;
     } else if (rule.cfa_from_fp) {
       replay->fp = frame.fp;

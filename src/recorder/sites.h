@@ -22,11 +22,11 @@ record_id site_record(uint32_t number);
 // The site, with counts that are this process's own.
 struct site *site_counts(uint32_t number);
 
-// Checks in the order in which the words were found, so that none is read that an unwinding would not read now.
+// Checks in the order in which the words were found, so that a stack that has changed is not read further.
 INLINE bool still_holds(const struct replay *replay, struct caller caller) {
   if (UNLIKELY(replay->pc != caller.pc || replay->sp != caller.sp)) return false;
   if (UNLIKELY((replay->fp ^ caller.fp) & replay->fp_mask)) return false;
-#pragma GCC unroll 24
+#pragma GCC unroll 12
   for (uint32_t at = 0; at < MOST_CHECKS; at++) {
     const uintptr_t *place = replay->checks[at].place;
     if (!place) break;

@@ -4,7 +4,7 @@
 #include "log.h"
 
 enum { MOST_THREADS = 32768, MOST_HELD = 1024, MOST_SITES = 32768, MOST_MODULES = 1024 };
-enum { REPLAY_SETS = 32, REPLAY_WAYS = 4, MOST_CHECKS = 2 * MOST_FRAMES };
+enum { REPLAY_SETS = 32, REPLAY_WAYS = 4, MOST_CHECKS = MOST_FRAMES };
 
 // A program or library, or any other mapping that a stack led to. Number 0 is none.
 struct module {
@@ -36,7 +36,8 @@ struct held {
   uint8_t lent; // To a condvar, for the length of a wait.
 };
 
-// The stack words that one unwinding read. While they are the same, so is its result.
+// The return addresses that one unwinding read. While they are the same, so is its result, unless a frame has grown
+// by alloca around a stale one. Checking the saved frame pointers too would double the cost.
 struct replay {
   uintptr_t pc, sp, fp;
   uintptr_t fp_mask; // 0 where the frame pointer is just another register.
