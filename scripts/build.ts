@@ -1,6 +1,7 @@
 // Bundles everything into dist. With --watch it rebuilds on every change.
-import { context, type BuildOptions } from 'esbuild';
-import { chmodSync, existsSync, mkdirSync, readFileSync, readdirSync, watch, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { build, context, type BuildOptions } from 'esbuild';
+import { chmodSync, existsSync, mkdirSync, readFileSync, readdirSync, rmSync, watch, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { PRELUDE } from '../src/cli/prelude';
 import { AGENT_FILE } from '../src/sources/protocol';
@@ -13,7 +14,12 @@ const watching = process.argv.includes('--watch');
 const forNode: BuildOptions = { platform: 'node', target: 'node20', external: ['vscode', '*.node'] };
 
 const BUNDLES: Record<string, BuildOptions & { entryPoints: [string] }> = {
-  cli: { ...forNode, entryPoints: ['src/cli/main.ts'], banner: { js: PRELUDE }, loader: { '.py': 'text' } },
+  cli: {
+    ...forNode,
+    entryPoints: ['src/cli/main.ts'],
+    loader: { '.py': 'text' },
+    ...(watching && { banner: { js: PRELUDE } }),
+  },
   extension: { ...forNode, entryPoints: ['src/extension/main.ts'] },
   adapter: { ...forNode, entryPoints: ['src/adapter/main.ts'] },
   graph: { platform: 'browser', target: 'es2022', entryPoints: ['src/webview/main.ts'] },
@@ -58,6 +64,23 @@ async function bundle(name: string, options: BuildOptions): Promise<void> {
   }
 }
 
+/** Replaces the bundled command line by the launcher, with that bundle inside it. */
+async function wrapCommandLine(): Promise<void> {
+  const source = `(function (require, __dirname, __filename) {${readFileSync('dist/cli.js', 'utf8')}\n})`;
+  const hash = createHash('sha256').update(source).digest('hex').slice(0, 16);
+  for (const name of readdirSync('dist')) if (/^cli\.js\..*\.cache$/.test(name)) rmSync(join('dist', name));
+  await build({
+    ...forNode,
+    entryPoints: ['src/cli/launcher.ts'],
+    outfile: 'dist/cli.js',
+    bundle: true,
+    minify: true,
+    banner: { js: PRELUDE },
+    define: { COMMAND_LINE: JSON.stringify(source), COMMAND_LINE_HASH: JSON.stringify(hash) },
+  });
+  chmodSync('dist/cli.js', 0o755);
+}
+
 async function main(): Promise<void> {
   for (const folder of ['dist', 'out/meta']) mkdirSync(folder, { recursive: true });
   bundlePython();
@@ -65,7 +88,7 @@ async function main(): Promise<void> {
   buildRecorders();
   const present = Object.entries(BUNDLES).filter(([, options]) => existsSync(options.entryPoints[0]));
   await Promise.all(present.map(([name, options]) => bundle(name, options)));
-  if (!watching) chmodSync('dist/cli.js', 0o755);
+  if (!watching) await wrapCommandLine();
 }
 
 main().catch((error: unknown) => {

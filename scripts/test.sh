@@ -29,7 +29,7 @@ for suite; do
       needs+=(make cmake sqlite3 /usr/bin/python3-config=python3-dev /usr/lib/x86_64-linux-gnu/libjemalloc.so.2=libjemalloc2)
       ;;
     targets) needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" "${lock_libraries[@]}") ;;
-    editor | editor-newest) needs+=("${editor[@]}") ;;
+    editor | editor-newest) needs+=("${editor[@]}" clang script=bsdutils) ;;
     package) needs+=("${native[@]}" aarch64-linux-gnu-gcc=gcc-aarch64-linux-gnu chromium rg=ripgrep make python3 git unzip) ;;
     kernels)
       needs+=("${debian_suites[@]}" "${other_targets[@]}" gdb cpio qemu-system-arm)
