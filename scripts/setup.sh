@@ -2,6 +2,13 @@
 # For the scripts that must work in a fresh clone. Sourcing it changes to the project's root.
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
+# For `need`: the compilers and libraries whose locks the tests' programs use.
+lock_libraries=(clang /usr/include/c++/v1/mutex=libc++-dev /usr/lib/x86_64-linux-gnu/libc++abi.so=libc++abi-dev pkg-config rustc)
+lock_libraries+=(/usr/include/absl=libabsl-dev /usr/include/x86_64-linux-gnu/qt5/QtCore=qtbase5-dev /usr/include/tbb=libtbb-dev)
+lock_libraries+=(/usr/lib/x86_64-linux-gnu/libboost_thread.so=libboost-thread-dev /usr/include/glib-2.0=libglib2.0-dev)
+lock_libraries+=(/usr/include/x86_64-linux-gnu/qt6/QtCore=qt6-base-dev)
+lock_libraries+=(/usr/bin/python3-config=python3-dev)
+
 fail() {
   printf '%s\n' "$@" >&2
   exit 1

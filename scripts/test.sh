@@ -12,10 +12,6 @@ for cpu in aarch64-linux-gnu:arm64 arm-linux-gnueabihf:armhf i686-linux-gnu:i386
   other_targets+=("${cpu%:*}-gcc=gcc-${cpu%:*}" "/usr/${cpu%:*}/include/pthread.h=libc6-dev-${cpu#*:}-cross")
 done
 
-lock_libraries=(clang /usr/include/c++/v1/mutex=libc++-dev /usr/lib/x86_64-linux-gnu/libc++abi.so=libc++abi-dev pkg-config rustc)
-lock_libraries+=(/usr/include/absl=libabsl-dev /usr/include/x86_64-linux-gnu/qt5/QtCore=qtbase5-dev /usr/include/tbb=libtbb-dev)
-lock_libraries+=(/usr/lib/x86_64-linux-gnu/libboost_thread.so=libboost-thread-dev /usr/include/glib-2.0=libglib2.0-dev)
-lock_libraries+=(/usr/include/x86_64-linux-gnu/qt6/QtCore=qt6-base-dev)
 editor=("${native[@]}" "${debian_suites[@]}" gdbserver lldb-dap-19=lldb-19 chromium rg=ripgrep make cmake python3)
 
 (($# > 0)) || set -- unit integration targets editor editor-newest package
@@ -26,7 +22,7 @@ for suite; do
     integration)
       needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" "${lock_libraries[@]}" gdbserver lldb-dap-19=lldb-19)
       needs+=(python3 javac=default-jdk-headless memcached chromium script=bsdutils setpriv=util-linux dot=graphviz)
-      needs+=(make cmake sqlite3 /usr/bin/python3-config=python3-dev /usr/lib/x86_64-linux-gnu/libjemalloc.so.2=libjemalloc2)
+      needs+=(make cmake sqlite3 /usr/lib/x86_64-linux-gnu/libjemalloc.so.2=libjemalloc2)
       ;;
     targets) needs+=("${native[@]}" "${debian_suites[@]}" "${other_targets[@]}" "${lock_libraries[@]}") ;;
     editor | editor-newest) needs+=("${editor[@]}" clang script=bsdutils) ;;

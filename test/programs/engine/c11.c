@@ -12,6 +12,7 @@ static int count(void *unused) {
   counting.tid = own_tid();
   mtx_lock(&inventory);
   rest();
+  return 0;
 }
 static void await(void *unused) {
   for (mtx_lock(&guard);;) cnd_wait(&restocked, &guard);
