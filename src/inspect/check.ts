@@ -24,9 +24,9 @@ function secondsBetween(findings: Finding[]): number {
   return findings.some(({ kind }) => kind === 'timed-cycle') ? TIMED_CYCLE_SECONDS : 0;
 }
 
-function isPolling(tid: number, lookup: Lookup): boolean {
-  const { wait, blockedIn } = lookup.thread(tid) ?? {};
-  return !!wait?.timed || (!!blockedIn && blockedIn.timed !== false);
+function isExpectedToRun(tid: number, lookup: Lookup): boolean {
+  const { wait, blockedIn, state } = lookup.thread(tid) ?? {};
+  return state === 'running' || !!wait?.timed || (!!blockedIn && blockedIn.timed !== false);
 }
 
 const isStopped = ({ target }: Diagnosis): boolean => target.kernel.threads.some(({ stopped }) => stopped);
@@ -60,10 +60,11 @@ export async function checkProcess(pid: number, options: FollowOptions = {}): Pr
       const task = tasks.get(tid);
       return !!task && hasNotRun(tid, task);
     };
-    // A root that was asleep and has run since may have been read before it took the lock.
+    // A root that has run since may have been read before it took the lock, unless someone has waited all along.
     const lookup = lookupOf(snapshot);
-    const stalls = snapshot.stalls.filter(({ threads }) =>
-      threads.some((tid) => isStill(tid) || lookup.thread(tid)?.state === 'running' || isPolling(tid, lookup)),
+    const stalls = snapshot.stalls.filter(
+      ({ threads, behind = [] }) =>
+        [...threads, ...behind].some(isStill) || threads.some((tid) => isExpectedToRun(tid, lookup)),
     );
     snapshot = withUnmovedRoots({ ...snapshot, stalls }, isStill, STALL_SECONDS);
   }

@@ -22,11 +22,6 @@ import { ThreadEntries } from './threads';
 
 const MAX_EXPLANATIONS = 10;
 const MAX_PROCESSES = 12;
-const REASONS: Record<string, string> = {
-  hang: 'Taken on a hang',
-  timeout: 'Taken on a timeout',
-  end: 'Written when the run ended',
-};
 /** In a longer dump the verdict has scrolled out of a terminal, so it is said again at the end. */
 const LONG_DUMP = 60;
 
@@ -107,13 +102,10 @@ function verdictLine(snapshot: Snapshot): Line {
 
 function targetLines({ target, time, reason }: Snapshot): Line[] {
   const noStacks = `No stacks were read: \`lockscope dump --pid ${target.pid ?? 'PID'}\` shows where each thread is.`;
-  const when =
-    time &&
-    reason !== 'asked' &&
-    `${Object.hasOwn(REASONS, reason ?? '') ? REASONS[reason ?? ''] : 'Taken'}, at ${escapeControls(time)}`;
+  const when = time ? `, ${escapeControls(time.replace(/T(.*)\.\d+Z$/, ' $1 UTC'))}` : '';
   const facts = [
-    reason === 'end' ? programLabel(target) : targetSummary(target),
-    when,
+    (reason === 'end' ? programLabel(target) : targetSummary(target)) + when,
+    reason === 'timeout' && 'Taken because the time was up.',
     target.source === 'proc' && reason !== 'end' && noStacks,
   ];
   return facts.flatMap((row) => (row ? [[styled('faint', row)]] : []));
