@@ -1,4 +1,5 @@
 // Every program of test/programs/engine, on every libc but the system's, which test/integration/engine covers.
+import assert from 'node:assert/strict';
 import { join } from 'node:path';
 import { analyse } from '../../src/analysis/analyse';
 import { captureWithGdb } from '../../src/inspect/with-gdb';
@@ -35,3 +36,15 @@ for (const target of TOOLCHAINS.filter(({ name, emulator }) => name !== 'system'
     }
   });
 }
+
+describe('on a glibc whose loader has a gap between its code and its data', () => {
+  // The kernel puts the vDSO into that gap, next to the data, in about one start in three.
+  it("names the loader's lock wherever the vDSO lies", async function () {
+    const program = compileFor(prepared(this, 'glibc-2.17'), 'engine/libc_locks.c', FLAGS);
+    for (let start = 0; start < 12; start++) {
+      const options = { agentFile: join(ROOT, 'dist', AGENT_FILE), gdb: bareGdb() };
+      const { locks } = await withStaged(program, async ({ pid }) => analyse(await captureWithGdb({ pid }, options)));
+      assert.ok(locks.some((lock) => lock.kind === 'libc' && lock.role === 'loader'));
+    }
+  });
+});

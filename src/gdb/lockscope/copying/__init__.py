@@ -38,7 +38,9 @@ def _take_copy(pid: int, tid: int, wanted: list[int], reads_late: bool) -> tuple
     paused = time.monotonic() - start
     known = choice.known.without(lost)
     # gdb searches a core's segments one by one, so the guards between stacks are written as zeros.
-    segments = write_core(core, pid, threads, auxv, known.joined_over(Spans([*choice.guards, *lost])), blocks)
+    joined = known.joined_over(Spans([*choice.guards, *lost]))
+    # gdb takes the whole of the vDSO's segment for the vDSO, and drops any library that lies in it (linux-tdep.c, 13).
+    segments = write_core(core, pid, threads, auxv, sorted([*joined.without(choice.vdso), *choice.vdso]), blocks)
     copied = Copied(core, segments, known, choice, live, reads_late)
     copied.registers = {thread.tid: thread.by_name() for thread in threads}
     return copied, {

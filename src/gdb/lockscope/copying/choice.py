@@ -57,6 +57,7 @@ class Choice(NamedTuple):
     # The small gaps that nothing may touch, as between stacks.
     guards: Spans
     files: list[Mapping]
+    vdso: Spans
 
 
 def _resident_bytes(folder: str) -> tuple[int, int]:
@@ -182,4 +183,5 @@ def choose_memory(folder: str, live: int, threads: list[PausedThread], auxv: byt
         runs += stacks
         for pages in _pointed_to(live, threads, stacks), dict.fromkeys(map(page_of, wanted)):
             runs += _as_spans(page for page in pages if left.room_at(page))
-    return Choice(Spans(runs), Spans(runs + chooser.whole), unchanging, readable, guards, files)
+    vdso = Spans((each.start, each.end) for each in mappings if each.name == b"[vdso]")
+    return Choice(Spans(runs), Spans(runs + chooser.whole), unchanging, readable, guards, files, vdso)

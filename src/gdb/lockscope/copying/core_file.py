@@ -6,7 +6,7 @@ import struct
 from bisect import bisect_right
 from typing import TYPE_CHECKING, NamedTuple, Tuple
 
-from .spans import PAGE, Spans, page_of
+from .spans import PAGE, Span, page_of
 
 if TYPE_CHECKING:
     from .pause import PausedThread
@@ -45,7 +45,7 @@ def _write_all(file: int, data: memoryview, offset: int) -> None:
 
 
 def write_core(
-    file: int, pid: int, threads: list[PausedThread], auxv: bytes, spans: Spans, blocks: list[Block]
+    file: int, pid: int, threads: list[PausedThread], auxv: bytes, spans: list[Span], blocks: list[Block]
 ) -> list[Segment]:
     notes = b"".join(
         [_note(_NT_PRPSINFO, _INFO.pack(pid)), _note(_NT_AUXV, auxv)]
