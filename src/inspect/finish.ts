@@ -1,7 +1,7 @@
 // What a snapshot gets once the analysis is over.
 import type { Capture } from '../model/capture';
 import type { Snapshot, Stall } from '../model/snapshot';
-import { withRecording, type RecordingTools } from './recording';
+import type { RecordingTools } from './recording';
 
 /** `hasNotRun` says it of one thread, for two readings that were `seconds` apart. */
 export function withUnmovedRoots(snapshot: Snapshot, hasNotRun: (tid: number) => boolean, seconds: number): Snapshot {
@@ -14,7 +14,7 @@ export function withUnmovedRoots(snapshot: Snapshot, hasNotRun: (tid: number) =>
   return { ...snapshot, stalls: snapshot.stalls?.map(mark) };
 }
 
-export function finish(
+export async function finish(
   snapshot: Snapshot,
   capture: Capture,
   time: Date,
@@ -22,10 +22,8 @@ export function finish(
   others: Capture[] = [],
 ): Promise<Snapshot> {
   const { formatVersion, target, ...rest } = snapshot;
-  return withRecording(
-    { formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest },
-    capture,
-    tools,
-    others,
-  );
+  const stamped: Snapshot = { formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest };
+  if (![capture, ...others].some((each) => each.target.recorder)) return stamped;
+  // Loaded on demand, since `check` needs none of what it imports.
+  return (await import('./recording')).withRecording(stamped, capture, tools, others);
 }

@@ -19,12 +19,17 @@ const LONGEST_LEAF = 128;
  * waits for a mutex in such a one, and only its caller tells that damaged bytes were meant to be a mutex. The word on top
  * of the stack counts only if the instruction before it calls the very code that the thread is in.
  */
-function callerOfLeaf({ registers: { pc, sp }, syscall }: CapturedThread, read: ReadBytes): Address | undefined {
+function callerOfLeaf(
+  { registers: { pc, sp }, syscall }: CapturedThread,
+  read: ReadBytes,
+  calls: Map<number, Buffer>,
+): Address | undefined {
   if (syscall?.args[2] !== CONTENDED) return undefined;
   const top = read(Number(sp), 8);
   if (top.length < 8) return undefined;
   const returnAddress = Number(top.readBigUInt64LE());
-  const call = read(returnAddress - CALL_BYTES, CALL_BYTES);
+  const call = calls.get(returnAddress) ?? read(returnAddress - CALL_BYTES, CALL_BYTES);
+  calls.set(returnAddress, call);
   if (call.length < CALL_BYTES || call[0] !== CALL_OPCODE) return undefined;
   const depth = Number(pc) - (returnAddress + call.readInt32LE(1));
   return depth > 0 && depth < LONGEST_LEAF ? toAddress(returnAddress) : undefined;
@@ -52,9 +57,10 @@ export function assignStacks(
       (pc) => read(Number(pc), SYSCALL_FUNCTION_CHECK.length / 2).toString('hex') === SYSCALL_FUNCTION_CHECK,
     ),
   );
+  const calls = new Map<number, Buffer>();
   for (const thread of threads) {
     const callerOf = inSyscallFunction.has(thread.registers.pc) ? callerOfSyscall : callerOfLeaf;
-    const caller = arch === 'x86_64' ? callerOf(thread, read) : undefined;
+    const caller = arch === 'x86_64' ? callerOf(thread, read, calls) : undefined;
     const key = `${thread.registers.pc} ${caller}`;
     const stack = distinct.get(key) ?? { index: distinct.size, pcs: [thread.registers.pc ?? [], caller ?? []].flat() };
     distinct.set(key, stack);
