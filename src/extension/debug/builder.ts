@@ -132,7 +132,9 @@ async function warnIfOutdated(program: string): Promise<void> {
       () => NaN,
     );
   const built = await modified(vscode.Uri.file(program));
-  for (const { uri, languageId, fileName } of vscode.workspace.textDocuments) {
+  // The file that the user is looking at comes first. VS Code also lists some that were closed.
+  const active = vscode.window.activeTextEditor?.document;
+  for (const { uri, languageId, fileName } of [...(active ? [active] : []), ...vscode.workspace.textDocuments]) {
     if (!/^(c|cpp)$/.test(languageId) || !((await modified(uri)) > built)) continue;
     if (!(await mayBeBuiltFrom(program, fileName))) continue;
     const message = `${basename(fileName)} has changed since ${basename(program)} was built. Build it, and restart.`;

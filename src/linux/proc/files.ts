@@ -18,9 +18,12 @@ export function unlessGone<T>(read: () => T): T | null {
   }
 }
 
+/** Node would make these anew from the encoding's name, for every file. */
+const AS_TEXT = { encoding: 'utf8', flag: 'r' } as const;
+
 /** Node reads a file as UTF-8 in one native call, which counts when it is done for every thread. */
 export function readSmallFile(path: string): string | null {
-  return unlessGone(() => readFileSync(path, 'utf8'));
+  return unlessGone(() => readFileSync(path, AS_TEXT));
 }
 
 /** For a file, or for `/proc/ID/mem`, where a read ends at the first page that is not mapped. */

@@ -12,7 +12,8 @@ const MAX_PADDING = 32;
 interface Row {
   label: string;
   state: string;
-  notes: string;
+  /** Worked out only for the rows that are shown. */
+  notes(): string;
   locks: number;
 }
 
@@ -35,14 +36,14 @@ export function lockLines(locks: Lock[], lookup: Lookup): Line[] {
 function rowsOf(locks: Lock[], lookup: Lookup): Row[] {
   return [...groupBy(locks, (lock) => `${kindLabel(lock)}, ${lockSummary(lock, lookup)}`)].flatMap(([state, alike]) =>
     alike.length > MAX_NAMES + 1
-      ? { label: `${alike.length} alike`, state, notes: someOf(alike, MAX_NAMES, lockLabel), locks: alike.length }
-      : alike.map((lock) => ({ label: lockLabel(lock), state, notes: lockNotes(lock, lookup).join('; '), locks: 1 })),
+      ? { label: `${alike.length} alike`, state, notes: () => someOf(alike, MAX_NAMES, lockLabel), locks: alike.length }
+      : alike.map((lock) => ({ label: lockLabel(lock), state, notes: () => lockNotes(lock, lookup).join('; '), locks: 1 })),
   );
 }
 
 function rowLines({ label, state, notes }: Row, width: number): Line[] {
   const padding = ' '.repeat(Math.max(0, width - label.length));
-  const noteLines = wrapped(notes, 4).map((note) => [styled('faint', note)]);
+  const noteLines = wrapped(notes(), 4).map((note) => [styled('faint', note)]);
   return [[styled('lock', label), `${padding}  ${state}`], ...indented(noteLines)];
 }
 

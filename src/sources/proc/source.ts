@@ -6,7 +6,7 @@ import { demangle } from '../../linux/elf/demangle';
 import { Modules, type ModuleMemory } from '../../linux/elf/modules';
 import { openAddressSpace, type AddressSpace } from '../../linux/proc/address-space';
 import { assignStacks } from './stacks';
-import { describeTarget } from './target';
+import { archOf, describeTarget } from './target';
 import { parseSyscall, type Task } from '../../linux/proc/tasks';
 
 export function capturedThread({ tid, status, syscall }: Task): CapturedThread {
@@ -35,7 +35,7 @@ export class ProcSource implements CaptureSource {
   }
 
   get arch(): string | null {
-    return describeTarget(this.pid, this.modules).arch;
+    return archOf(this.modules);
   }
 
   get sharedMappings(): SharedMapping[] {

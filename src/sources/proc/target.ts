@@ -30,6 +30,10 @@ function recorderIn(module: Module | undefined): Pick<CapturedTarget, 'recorder'
   return address ? { recorder: toAddress(address) } : {};
 }
 
+export function archOf({ program }: Modules): string | null {
+  return (program && ARCHES[`${program.elf.machine}/${program.elf.bits}`]) ?? null;
+}
+
 export function describeTarget(pid: number, modules: Modules): CapturedTarget {
   const { program } = modules;
   const libraries = modules.named(LIBC_CANDIDATE);
@@ -37,7 +41,7 @@ export function describeTarget(pid: number, modules: Modules): CapturedTarget {
   return {
     pid,
     program: program?.name ?? null,
-    arch: (program && ARCHES[`${program.elf.machine}/${program.elf.bits}`]) ?? null,
+    arch: archOf(modules),
     byteOrder: program?.elf.byteOrder ?? 'little',
     ...((libraries[0] ?? program)?.remember('libc', detect) ?? detect()),
     ...recorderIn(modules.named(RECORDER)[0]),
