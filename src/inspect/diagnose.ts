@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ProcessScan } from '../linux/proc/scan';
 import type { Finding, Snapshot } from '../model/snapshot';
+import { trace } from '../model/trace';
 import { confirmFindings } from './confirm';
 import { analyseReadings, follow, type FollowOptions, type Others } from './follow';
 import type { ProcessReader, Reading } from './process-reader';
@@ -29,6 +30,9 @@ export async function diagnose(reader: ProcessReader, options: DiagnoseOptions):
   const around = await follow(target.kernel, options, scan);
   const first = analyseReadings({ target, ...around });
   let findings = first.findings.length > 0 ? await confirmFindings(target, around, first, signal) : [];
+  trace(
+    `Read ${target.tasks.length} threads of process ${target.pid} and ${around.others.length} other processes: ${first.findings.length} findings, ${findings.length} confirmed`,
+  );
   const least = around.others.length > 0 ? ACROSS_PROCESSES_SECONDS : 0;
   const seconds = findings.length > 0 ? Math.max(least, options.secondsBetween(findings)) : 0;
   if (seconds > 0) {

@@ -37,7 +37,12 @@ function rowsOf(locks: Lock[], lookup: Lookup): Row[] {
   return [...groupBy(locks, (lock) => `${kindLabel(lock)}, ${lockSummary(lock, lookup)}`)].flatMap(([state, alike]) =>
     alike.length > MAX_NAMES + 1
       ? { label: `${alike.length} alike`, state, notes: () => someOf(alike, MAX_NAMES, lockLabel), locks: alike.length }
-      : alike.map((lock) => ({ label: lockLabel(lock), state, notes: () => lockNotes(lock, lookup).join('; '), locks: 1 })),
+      : alike.map((lock) => ({
+          label: lockLabel(lock),
+          state,
+          notes: () => lockNotes(lock, lookup).join('; '),
+          locks: 1,
+        })),
   );
 }
 
