@@ -1,7 +1,7 @@
 // Measures Lockscope beside gdb and eu-stack, and prints the tables of docs/performance.md.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { cpus, loadavg, release } from 'node:os';
+import { cpus, release } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/model/errors';
@@ -56,7 +56,7 @@ function machine(): string {
   const elfutils = execFileSync('eu-stack', ['--version'], { encoding: 'utf8' }).match(/[\d.]+$/m);
   return (
     `${cpus().length} cores of ${cpus()[0].model}, Linux ${release().split('-')[0]}, gdb ${gdb}, elfutils ${elfutils}, ` +
-    `Node ${process.versions.node}; load ${loadavg()[0].toFixed(1)} at the start.\n`
+    `Node ${process.versions.node}.\n`
   );
 }
 

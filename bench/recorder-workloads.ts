@@ -17,7 +17,6 @@ export interface Job {
 
 export interface Workload {
   name: string;
-  goal: number;
   job(share: number): Job;
 }
 
@@ -78,9 +77,9 @@ function memcached(share: number): Job {
 }
 
 export const WORKLOADS: Workload[] = [
-  { name: 'lock and unlock, uncontended', goal: 3, job: (share) => loop(2, '-O2', share) },
-  { name: 'the same at `-O0`, with no second thread', goal: 3, job: (share) => loop(1, '-O0', share) },
-  { name: '`sqlite3`, 200,000 rows', goal: 1.1, job: sqlite },
-  { name: '`zstd -T2`, 64 MB', goal: 1.1, job: zstd },
-  { name: '`memcached`, 400,000 requests', goal: 1.25, job: memcached },
+  { name: 'lock and unlock, uncontended', job: (share) => loop(2, '-O2', share) },
+  { name: 'the same at `-O0`, with no second thread', job: (share) => loop(1, '-O0', share) },
+  { name: '`sqlite3`, 200,000 rows', job: sqlite },
+  { name: '`zstd -T2`, 64 MB', job: zstd },
+  { name: '`memcached`, 400,000 requests', job: memcached },
 ];

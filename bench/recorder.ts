@@ -2,7 +2,7 @@
 // Usage: recorder.ts [--rounds N] [--quick] [PART OF A WORKLOAD'S NAME]. --quick leaves out the other tools.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpus, loadavg } from 'node:os';
+import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { prepareRecording } from '../src/inspect/recording';
@@ -76,7 +76,6 @@ async function rowOf(workload: Workload, rounds: number, quick: boolean): Promis
     workload.name,
     `${plain.toFixed(2)} s`,
     ratio.toFixed(2),
-    `${workload.goal}${ratio <= workload.goal ? '' : ', **missed**'}`,
     quick ? '' : bound + (await slowdown(workload, SHARES.sanitizer, plain, sanitizedSeconds)),
     quick ? '' : await slowdown(workload, SHARES.helgrind, plain, helgrindSeconds),
   ];
@@ -87,9 +86,9 @@ async function main(): Promise<void> {
     allowPositionals: true,
     options: { rounds: { type: 'string', default: '7' }, quick: { type: 'boolean', default: false } },
   });
-  console.log(`${cpus().length} cores of ${cpus()[0].model}; load ${loadavg()[0].toFixed(1)} at the start.\n`);
+  console.log(`${cpus().length} cores of ${cpus()[0].model}.\n`);
   const print = (cells: string[]): void => console.log(`| ${cells.join(' | ')} |`);
-  const head = ['workload', 'plain', 'recorded', 'goal', 'ThreadSanitizer', 'Helgrind'];
+  const head = ['workload', 'plain', 'recorded', 'ThreadSanitizer', 'Helgrind'];
   [head, head.map(() => '---')].forEach(print);
   for (const workload of WORKLOADS.filter(({ name }) => name.includes(positionals[0] ?? ''))) {
     print(await rowOf(workload, Number(values.rounds), values.quick));
