@@ -17,10 +17,8 @@ export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, 
   for (const thread of threads.values()) {
     if (source === 'proc' || (thread.name && !inherited.includes(thread.name))) continue;
     if (!known.has(thread.frames)) known.set(thread.frames, entryOf(thread.frames));
-    const runs =
-      thread.tid === pid && thread.frames.some((frame) => frame.function === 'main')
-        ? 'main'
-        : known.get(thread.frames);
+    const isMain = ({ function: name }: Frame): boolean => name === 'main';
+    const runs = thread.tid === pid ? thread.frames.find(isMain)?.function : known.get(thread.frames);
     // A main thread that was given a name keeps it.
     const isRenamed = thread.tid === pid && thread.name && program && !program.startsWith(thread.name);
     if (runs && !isRenamed) thread.runs = runs;

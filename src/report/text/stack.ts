@@ -5,6 +5,8 @@ import { omission, styled, type Line } from './lines';
 import type { PlaceNames } from './places';
 
 const MAX_CALLERS = 24;
+/** Frames with no line say little, and would push the next thread off the screen. */
+const MAX_CALLERS_WITHOUT_SOURCE = 6;
 
 /** In a static program, only their names tell these from the program's own. */
 const THREAD_START = /^(_+(GI_+)?(clone3?|start|libc_start_\w+)|clone3?|start_thread|execute_native_thread_routine)$/;
@@ -57,12 +59,15 @@ export function callerLines(thread: Thread, places: PlaceNames): Line[] {
     if (last && continues(last.outermost, frame)) Object.assign(last, { outermost: frame, count: last.count + 1 });
     else runs.push({ outermost: frame, count: 1 });
   }
-  const lines = runs.slice(0, MAX_CALLERS).map(({ outermost: frame, count }): Line => {
+  const most = runs.some(({ outermost }) => outermost.file || explains(outermost))
+    ? MAX_CALLERS
+    : MAX_CALLERS_WITHOUT_SOURCE;
+  const lines = runs.slice(0, most).map(({ outermost: frame, count }): Line => {
     if (frame.signal) return [styled('faint', 'called as a signal handler')];
     if (isLibrary(frame) || (explains(frame) && isRuntime(frame)))
       return [styled('faint', `called through ${libraryLabel(frame)}`)];
     return [styled('faint', count > 1 ? `called ${count} times from ` : 'called from '), ...frameSpans(frame, places)];
   });
-  const leftOut = runs.slice(MAX_CALLERS).reduce((sum, run) => sum + run.count, 0);
+  const leftOut = runs.slice(most).reduce((sum, run) => sum + run.count, 0);
   return leftOut ? [...lines, omission(counted(leftOut, 'more frame'))] : lines;
 }

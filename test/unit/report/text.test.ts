@@ -54,6 +54,15 @@ describe('the text dump', () => {
     assert.match(renderText(sketch.snapshot()), /^ {4}and 76 more frames, which the JSON dump has$/m);
   });
 
+  it('shows less of a stack that has no source', () => {
+    const sketch = new made.Sketch();
+    sketch.thread(
+      'stripped',
+      Array.from({ length: 20 }, (_, i) => ({ pc: `0x${i + 1}` as const, module: 'server' })),
+    );
+    assert.match(renderText(sketch.snapshot()), /^ {4}and 13 more frames, which the JSON dump has$/m);
+  });
+
   it('shows the code that a signal handler interrupted', () => {
     const sketch = new made.Sketch();
     sketch.thread('t', [made.frameAt('on_alarm', 1), { pc: '0x1', signal: true }, made.frameAt('work', 2)]);
