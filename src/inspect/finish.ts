@@ -24,6 +24,6 @@ export async function finish(
   const { formatVersion, target, ...rest } = snapshot;
   const stamped: Snapshot = { formatVersion, target, time: time.toISOString(), reason: 'asked', ...rest };
   if (![capture, ...others].some((each) => each.target.recorder)) return stamped;
-  // Loaded on demand, since `check` needs none of what it imports.
-  return (await import('./recording')).withRecording(stamped, capture, tools, others);
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loading it would slow every check
+  return (require('./recording') as typeof import('./recording')).withRecording(stamped, capture, tools, others);
 }

@@ -11,7 +11,12 @@ for (const target of TARGETS) {
     });
 
     function run(source: string, level: string, name: string) {
-      const program = compileFor(target, `recorder/${source}`, [level, '-g', '-Wl,--no-as-needed,--eh-frame-hdr', '-ldl']);
+      const program = compileFor(target, `recorder/${source}`, [
+        level,
+        '-g',
+        '-Wl,--no-as-needed,--eh-frame-hdr',
+        '-ldl',
+      ]);
       const job = newJob({ program });
       if (!target.emulator) return record([program, name], job);
       const variables = Object.entries(job.env).flatMap((pair) => ['-E', pair.join('=')]);

@@ -55,7 +55,10 @@ class _Elements:
         length = next((index for index in range(most) if int(self._array[index]) == 0), most)
         if length == 0:
             return '""'
-        text = self._array[0].address.cast(self._element.array(length - 1).pointer()).dereference()
+        start = self._array[0].address
+        if start is None:  # It is in registers.
+            return self._array.format_string(raw=True)
+        text = start.cast(self._element.array(length - 1).pointer()).dereference()
         return text.format_string(repeat_threshold=0) + ("..." if length == most < self._length else "")
 
 
