@@ -43,13 +43,16 @@ describe('a C++ program with a pool of unnamed threads and its locks in a map', 
   });
 
   it('has short notes on the line that holds, the line of the cycle and the line behind it', async () => {
-    await bench.command('revealLine', { lineNumber: clinic.lineOf('class Ward'), at: 'top' });
     const notes = [
       '3 locks held by 3 threads',
       '4 threads blocked by transfer',
       'deadlock: 3 threads wait for each other',
     ];
-    await eventually(async () => assert.deepEqual(withoutIds(await screen.notes()).sort(), notes));
+    // The views may fill before VS Code has opened the file, and only the lines on the screen have their notes drawn.
+    await eventually(async () => {
+      await bench.command('revealLine', { lineNumber: clinic.lineOf('class Ward'), at: 'top' });
+      assert.deepEqual(withoutIds(await screen.notes()).sort(), notes);
+    });
   });
 
   it("reads a member's name in a thread on its line, though an idle worker with the same name in scope has the focus", async () => {
