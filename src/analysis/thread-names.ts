@@ -35,8 +35,7 @@ function entryOf(frames: Frame[]): string | undefined {
   if (last && !last.module && !last.function && !frames.some((frame) => STARTS_A_THREAD.test(frame.function ?? '')))
     return undefined;
   const outermost = frames.findLastIndex(fits);
-  const file = frames.findLast((frame) => frame.file && isOwn(frame))?.file;
-  if (outermost < 0) return file && `lambda in ${file.slice(file.lastIndexOf('/') + 1)}`;
+  if (outermost < 0) return frames.some((frame) => frame.file && isOwn(frame)) ? 'lambda' : undefined;
   // What a stripped function calls is not what the thread runs.
   if (frames.slice(outermost).some((frame) => !frame.function && frame.module && isOwn(frame))) return undefined;
   const job = frames.findLastIndex((frame, at) => at < outermost && CALLS_A_JOB.test(frame.function ?? ''));
