@@ -5,7 +5,7 @@ source "$(dirname "$0")/setup.sh"
 
 need clang-tidy "${lock_libraries[@]}"
 # Many variables are there only for a debugger to look at. The test that builds plugin.c chooses its FRAME_SIZE.
-read -ra flags <<<"-Wall -Wno-unused -DFRAME_SIZE=64 -fPIC -Itest/programs $(pkg-config --cflags glib-2.0 Qt5Core) $(/usr/bin/python3-config --includes)"
+read -ra flags <<<"-Wall -Wno-unused -DFRAME_SIZE=256 -fPIC -Itest/programs $(pkg-config --cflags glib-2.0 Qt5Core) $(/usr/bin/python3-config --includes)"
 
 clang-tidy --quiet src/recorder/*.c
 for language in c:gnu17 cc:gnu++20; do
