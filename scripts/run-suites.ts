@@ -14,8 +14,9 @@ const SUITES: Record<string, { files: string[]; env?: NodeJS.ProcessEnv }> = {
   quick: {
     files: [
       'test/unit/**/*.test.ts',
-      'test/integration/stalls/{threads,processes}.test.ts',
-      'test/integration/{cli/dump,proc/check,gdb/printers,adapter/launch}.test.ts',
+      ...['stalls/threads', 'stalls/processes', 'cli/dump', 'proc/check', 'gdb/printers', 'adapter/launch'].map(
+        (name) => `test/integration/${name}.test.ts`,
+      ),
     ],
   },
   'editor-newest': { files: ['test/editor/**/*.test.ts'], env: { LOCKSCOPE_EDITOR: 'newest' } },
