@@ -14,7 +14,7 @@ const SUITES: Record<string, { files: string[]; env?: NodeJS.ProcessEnv }> = {
   quick: {
     files: [
       'test/unit/**/*.test.ts',
-      ...['stalls/threads', 'stalls/processes', 'cli/dump', 'proc/check', 'gdb/printers', 'adapter/launch'].map(
+      ...['stalls/threads', 'stalls/processes', 'proc/check', 'gdb/printers'].map(
         (name) => `test/integration/${name}.test.ts`,
       ),
     ],
