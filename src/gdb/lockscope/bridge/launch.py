@@ -8,8 +8,8 @@ import struct
 import termios
 from typing import Any
 
-from ..connect.commands import quoted, run, verbatim
-from ..connect.files import require_foreign_architecture
+from ..connect.commands import run, verbatim
+from ..connect.files import open_program
 
 # These CPUs swap the bits that say which way an ioctl's data goes.
 _SWAPPED = platform.machine().startswith(("ppc", "mips", "sparc", "alpha"))
@@ -23,12 +23,7 @@ _IUTF8 = 0o40000
 def load_program(request: dict[str, Any]) -> None:
     if request.get("sysroot"):
         run("set sysroot " + verbatim(request["sysroot"]))
-    if request.get("program"):
-        try:
-            run("file " + quoted(request["program"]))
-        finally:
-            if request.get("foreign"):
-                require_foreign_architecture()
+    open_program(request)
 
 
 def open_terminal(request: dict[str, Any]) -> None:

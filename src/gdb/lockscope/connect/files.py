@@ -74,6 +74,15 @@ def _preload(libraries: list[str]) -> None:
     run("inferior 1")
 
 
+def open_program(request: dict[str, Any]) -> None:
+    if request.get("program"):
+        try:
+            run("file " + quoted(request["program"]))
+        finally:
+            if request.get("foreign"):
+                require_foreign_architecture()
+
+
 def load(request: dict[str, Any]) -> None:
     for setting in _SETTINGS:
         attempt(setting)
@@ -88,12 +97,7 @@ def load(request: dict[str, Any]) -> None:
     if request.get("searchFolder"):
         os.chdir(request["searchFolder"])  # gdb tries a relative name in its own folder first.
         run("set solib-search-path .")
-    if request.get("program"):
-        try:
-            run("file " + quoted(request["program"]))
-        finally:
-            if request.get("foreign"):
-                require_foreign_architecture()
+    open_program(request)
     if request["preload"]:
         _preload(request["preload"])
     if request["preload"] is not None:
