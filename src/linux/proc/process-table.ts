@@ -6,6 +6,9 @@ import { readSmallFile } from './files';
 /** What `/proc/PID/stat` says of a process. */
 export interface Stat {
   pid: number;
+  name: string;
+  /** The kernel's PF_ bits. */
+  flags: number;
   state: string;
   parent: number;
   group: number;
@@ -28,12 +31,17 @@ export function readStat(pid: number): Stat | null {
     if (lacksDescriptors(error)) throw error;
     return null;
   }
-  if (!text) return null;
+  return text ? parseStat(pid, text) : null;
+}
+
+export function parseStat(pid: number, text: string): Stat {
   // The name before these fields may hold spaces and brackets. proc(5) numbers the state 3.
   const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
   const field = (number: number): number => Number(fields[number - 3]);
   return {
     pid,
+    name: text.slice(text.indexOf('(') + 1, text.lastIndexOf(')')),
+    flags: field(9),
     state: fields[0] ?? '',
     parent: field(4),
     group: field(5),

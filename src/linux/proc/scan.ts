@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { groupBy } from '../../model/group-by';
 import { sharedMappingsIn } from './address-space';
 import { errorCode, readSmallFile } from './files';
+import { parseStat } from './process-table';
 import { listTids } from './tasks';
 
 const KERNEL_THREAD = 0x200000;
@@ -32,15 +33,13 @@ export interface Descriptor {
 export function readListed(pid: number): Listed | undefined {
   const text = readSmallFile(`/proc/${pid}/stat`);
   if (!text) return undefined;
-  // The name may hold spaces and brackets. proc(5) numbers the fields after it from 3.
-  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
-  const [flags, isZombie] = [Number(fields[9 - 3]), fields[0] === 'Z'];
-  const living = isZombie ? listTids(pid).find((tid) => tid !== pid) : pid;
+  const { name, parent, session, flags, state } = parseStat(pid, text);
+  const living = state === 'Z' ? listTids(pid).find((tid) => tid !== pid) : pid;
   return {
     pid,
-    name: text.slice(text.indexOf('(') + 1, text.lastIndexOf(')')),
-    parent: Number(fields[4 - 3]),
-    session: Number(fields[6 - 3]),
+    name,
+    parent,
+    session,
     ended: living === undefined,
     kernelThread: (flags & KERNEL_THREAD) !== 0,
     beforeExec: (flags & FORKED_WITHOUT_EXEC) !== 0,
