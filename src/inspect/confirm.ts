@@ -1,10 +1,13 @@
 // A running process is not read at one moment, so a finding may be made of facts that never held together.
+import { lockWantedBy } from '../analysis/sentences';
+import { GIL_LIBRARY } from '../analysis/waits/gil';
 import { rereadMemory } from '../linux/proc/address-space';
 import { ProcessScan } from '../linux/proc/scan';
 import { readStatus } from '../linux/proc/status';
 import { hasNotRun, inSlices, listThreads, readSyscall, RUNNING, type Task } from '../linux/proc/tasks';
 import type { CapturedThread } from '../model/capture';
 import { lookupOf, type Lookup } from '../model/labels';
+import type { Lock } from '../model/lock';
 import type { Finding, Snapshot } from '../model/snapshot';
 import { readKernelFacts } from '../sources/proc/kernel-facts';
 import { capturedThread } from '../sources/proc/source';
@@ -22,11 +25,8 @@ export function findingKey(finding: Finding): string {
   return `${finding.kind} ${threads.toSorted().join()} ${finding.locks.toSorted().join()}`;
 }
 
-function locksWantedBy(tids: number[], lookup: Lookup): NonNullable<ReturnType<Lookup['lock']>>[] {
-  return tids.flatMap((tid) => {
-    const resource = lookup.edge(tid)?.resource;
-    return (resource?.kind === 'lock' && lookup.lock(resource.address, resource.pid)) || [];
-  });
+function locksWantedBy(tids: number[], lookup: Lookup): Lock[] {
+  return tids.flatMap((tid) => lockWantedBy(tid, lookup) ?? []);
 }
 
 /**
@@ -109,7 +109,7 @@ export async function confirmFindings(
     threads.some((tid) => lookup.edge(tid)?.needs === 'any') ? [...threads, ...behind] : threads,
   );
   // A thread that wants CPython's GIL wakes all the time, but cannot go on for as long as the holder does not.
-  const retries = (tid: number): boolean => locksWantedBy([tid], lookup)[0]?.library === 'CPython';
+  const retries = (tid: number): boolean => lockWantedBy(tid, lookup)?.library === GIL_LIBRARY;
   await check(provers, (pid, task) => retries(task.tid) || hasNotRun(pid, task));
   const standing = snapshot.findings.filter(
     (finding) =>

@@ -75,9 +75,3 @@ export function analyseReadings({ target, others, unread }: Readings): Snapshot 
     processStateOf(capture, kernel);
   return analyseProcesses(stateOf(target), others.map(stateOf), unread);
 }
-
-/** The processes that `pid` itself waits for: through a child's end, a pipe, a file lock or shared memory. */
-export async function awaitedProcesses(pid: number, scan = new ProcessScan()): Promise<number[]> {
-  const reader = new ProcessReader(pid, {});
-  return processesAwaited(await reader.readKernelFacts(await reader.sampleThreads({ quick: true }), scan));
-}

@@ -3,6 +3,7 @@ import type { Thread } from '../../model/snapshot';
 import type { WaitEdge } from '../../model/wait-edge';
 import { lockWantedBy } from '../sentences';
 import type { WaitState } from '../wait-state';
+import { GIL_LIBRARY } from '../waits/gil';
 import type { Chain } from './chains';
 import { storyOf } from './root';
 import { stallOf, SUSPICION, type RankedStall } from './stall';
@@ -20,7 +21,7 @@ export function stallOfChain({ root: tid, behind }: Chain, state: WaitState): Ra
   if ((!edges.some(isForLock) && !ending) || takesTurnsToListen(root, direct, lookup)) return undefined;
 
   // A busy Python's threads take turns at the GIL.
-  if (root.state === 'running' && direct.every(({ waiter }) => lockWantedBy(waiter, lookup)?.library === 'CPython'))
+  if (root.state === 'running' && direct.every(({ waiter }) => lockWantedBy(waiter, lookup)?.library === GIL_LIBRARY))
     return undefined;
 
   const held = [...new Set(direct.filter(isForLock).map(({ resource }) => resourceLabel(resource, lookup)))];

@@ -37,7 +37,7 @@ const BLINDING: Record<string, string | undefined> = {
 const HELD: Lock['state'][] = ['locked', 'read-locked', 'write-locked'];
 
 /** Why a dump with no finding and no stall is no all-clear, if it is not. */
-export function blindSpot({ threads = [], locks = [], stalls, warningDetails = [] }: Judged): string | null {
+function blindSpot({ threads = [], locks = [], stalls, warningDetails = [] }: Judged): string | null {
   const idle = new Set(threads.filter((thread) => thread.idle || thread.wait?.timed).map(({ tid }) => tid));
   const waiting = (some: Lock[]): number =>
     some.flatMap(({ waiters }) => waiters).filter((tid) => !idle.has(tid)).length;
