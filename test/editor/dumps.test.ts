@@ -103,9 +103,9 @@ describe('dumps with no debug session', () => {
     await bench.command('lockscope.openDump', save('large.json', JSON.stringify(sketch.snapshot())));
     await eventually(async () => assert.deepEqual(await screen.locks.rows(), ['No deadlock found', 'Free | 20000']));
 
-    await screen.threads.pane.locator('.monaco-list').focus();
     for (const last of ['9900 more', '9901 to 10000', '"worker 10000"']) {
       await eventually(async () => {
+        await screen.threads.focus();
         await bench.page.keyboard.press('End');
         await screen.threads.row(last).waitFor({ timeout: 1000 });
       });

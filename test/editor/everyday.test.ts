@@ -80,10 +80,13 @@ describe('a C++ program with a pool of unnamed threads and its locks in a map', 
 
   it('copies a group of threads with their stack', async () => {
     await screen.threads.click('4 threads', async () => assert.equal(await screen.cursor(), at(CROWD)));
-    await screen.threads.pane.locator('.monaco-list').focus();
-    await bench.page.keyboard.press('Control+C');
-    const copied = () => bench.run((api) => api.env.clipboard.readText());
-    await eventually(async () => assert.match(await copied(), /^(Clinic::census .*\n){4}.*Ward::patients at clinic/s));
+    await eventually(async () => {
+      // The click sends the focus to the editor, which may take it late.
+      await screen.threads.focus();
+      await bench.page.keyboard.press('Control+C');
+      const copied = await bench.run((api) => api.env.clipboard.readText());
+      assert.match(copied, /^(Clinic::census .*\n){4}.*Ward::patients at clinic/s);
+    });
   });
 
   it('has the same hover on a dumped core', async () => {

@@ -82,6 +82,16 @@ export class View {
     });
   }
 
+  /** Gives the list the keyboard. It cannot take it while the welcome text still stands in its place. */
+  async focus(): Promise<void> {
+    await until('the list to take the focus', () =>
+      this.pane.locator('.monaco-list').evaluate((list) => {
+        list.focus();
+        return document.activeElement === list;
+      }),
+    );
+  }
+
   /** Clicks a button of the title bar, which shows only under the mouse. */
   async press(button: string): Promise<void> {
     await this.pane.locator('.pane-header').hover();
