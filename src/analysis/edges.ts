@@ -53,14 +53,12 @@ function edgeToOtherEnd(facts: ThreadFacts, process: ProcessState, all: ProcessS
   const processes = all.filter(({ target }) => pids.includes(target.pid ?? 0));
   const { blockers, tooMany } = anyOf(waiter, processes);
   const isUnread = processes.length < pids.length || processes.some(({ allThreads }) => !allThreads);
-  // A stopped thread shows its call even if the data has come, and a handler may write to a pipe to wake its reader.
+  // A stopped thread shows its call even if the data has come.
   const mayBeWoken =
     resource.kind === 'pipe' &&
     (!!facts.stopped ||
-      (resource.wants === 'data' &&
-        processes.some(
-          (other) => other.kernel?.handlers === 'work' || (other === process && other.kernel?.handlers !== 'none'),
-        )));
+      !!otherEnd.awaitsNewcomers ||
+      (resource.wants === 'data' && processes.some((writer) => mayWriteInHandler(writer, process, facts))));
   // Another thread of the parent could start a child, and the end of any child will do.
   const mayGetChild = call?.child === -1 && process.threads.size > 1;
   const outsiders = tooMany || isUnread || mayBeWoken || mayGetChild;
@@ -74,4 +72,10 @@ function edgeToOtherEnd(facts: ThreadFacts, process: ProcessState, all: ProcessS
     timed: false,
     ...(outsiders && { outsiders }),
   };
+}
+
+/** A handler may write to a pipe to wake its reader. None writes to its own program's standard input. */
+function mayWriteInHandler(writer: ProcessState, reader: ProcessState, { call }: ThreadFacts): boolean {
+  const handlers = writer.kernel?.handlers;
+  return writer === reader ? handlers !== 'none' && call?.descriptor !== 0 : handlers === 'work';
 }

@@ -29,3 +29,16 @@ export function lockWantedBy(tid: number, lookup: Lookup): Lock | undefined {
   const resource = lookup.edge(tid)?.resource;
   return resource?.kind === 'lock' ? lookup.lock(resource.address, resource.pid) : undefined;
 }
+
+/** For a process in which every thread is blocked: one of them reads an input that no other process can write to. */
+export function ownInputCause(threads: Thread[], lookup: Lookup): Cause | undefined {
+  const readsOwnInput = ({ tid, blockedIn }: Thread): boolean => {
+    const { resource } = lookup.edge(tid) ?? {};
+    return resource?.kind === 'pipe' && resource.wants === 'data' && blockedIn?.descriptor === 0;
+  };
+  if (!threads.some(readsOwnInput)) return undefined;
+  return {
+    code: 'own-input',
+    text: 'Likely cause: the process inherited the writing end of its own input, which therefore never ends. Close that end before exec, or make the pipe with O_CLOEXEC.',
+  };
+}

@@ -10,6 +10,9 @@ const CALLS_A_JOB = /_Function_handler|_Task_state|packaged_task|__function::__f
 const STARTS_A_THREAD = /^(_start|start|start_thread|clone3?|thread_start|execute_native_thread_routine)$/;
 const NAMELESS = /^(operator\(\)|_FUN)|\{lambda|<lambda|\$_\d|\{closure|\{\{closure|::operator\(\)/;
 
+/** After `main` has returned, only libc's frame is left. */
+const isMain = ({ function: name }: Frame): boolean => /^(main$|__libc_start_(call_)?main)/.test(name ?? '');
+
 /** Gives each thread that has only the program's name, or none, the function that it runs. */
 export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, source }: CapturedTarget): void {
   const inherited = [program?.slice(0, NAME_LENGTH), program, threads.get(pid ?? 0)?.name];
@@ -17,8 +20,7 @@ export function addWhatThreadsRun(threads: Map<number, Thread>, { program, pid, 
   for (const thread of threads.values()) {
     if (source === 'proc' || (thread.name && !inherited.includes(thread.name))) continue;
     if (!known.has(thread.frames)) known.set(thread.frames, entryOf(thread.frames));
-    const isMain = ({ function: name }: Frame): boolean => name === 'main';
-    const runs = thread.tid === pid ? thread.frames.find(isMain)?.function : known.get(thread.frames);
+    const runs = thread.tid === pid ? thread.frames.some(isMain) && 'main' : known.get(thread.frames);
     // A main thread that was given a name keeps it.
     const isRenamed = thread.tid === pid && thread.name && program && !program.startsWith(thread.name);
     if (runs && !isRenamed) thread.runs = runs;

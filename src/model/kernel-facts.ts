@@ -29,8 +29,10 @@ export interface ThreadFacts {
 export interface OtherEnd {
   resource: Resource;
   pids: number[];
-  /** False when some process hid its descriptors. */
+  /** False when some process hid its descriptors, or may yet open the pipe by its name. */
   complete: boolean;
+  /** A named pipe that is waited on as a server waits for its clients. */
+  awaitsNewcomers?: boolean;
 }
 
 export interface SharedMapping {

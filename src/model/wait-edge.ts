@@ -26,3 +26,8 @@ export interface WaitEdge {
   evidence: Evidence;
   timed: boolean;
 }
+
+/** /proc gives a pipe that has no name as `pipe:[1234]`. */
+export function isNamedPipe(file: string): boolean {
+  return !file.startsWith('pipe:');
+}

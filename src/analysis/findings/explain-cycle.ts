@@ -1,6 +1,15 @@
-import { lockLabel, processLabel, resourceLabel, someOf, threadLabel, type Lookup } from '../../model/labels';
+import {
+  escapeControls,
+  lockLabel,
+  processLabel,
+  resourceLabel,
+  someOf,
+  threadLabel,
+  type Lookup,
+} from '../../model/labels';
 import { isReadLocked } from '../../model/lock';
 import type { Finding, Thread } from '../../model/snapshot';
+import { isNamedPipe } from '../../model/wait-edge';
 import {
   explanation,
   HANDLER_CAUSE,
@@ -50,6 +59,8 @@ function doubtsOf(cycle: Thread[], lookup: Lookup): string {
     if (!edge || !next) return [];
     if (edge.needs === 'any' && !edge.complete) {
       const what = resourceLabel(edge.resource, lookup);
+      if (edge.resource.kind === 'pipe' && isNamedPipe(edge.resource.file))
+        return `another process could still open ${escapeControls(edge.resource.file)}`;
       return lock
         ? `a process that is yet to start could still act on ${what}`
         : `a process that could not be read may yet end the wait for ${what}`;

@@ -7,6 +7,7 @@ import {
   isInHandler,
   lockWantedBy,
   names,
+  ownInputCause,
   type Cause,
   type Explanation,
 } from '../sentences';
@@ -82,7 +83,8 @@ export function explainAllBlocked(threads: Thread[], lookup: Lookup, hasStall: b
   );
   const inHandler = threads.filter(isInHandler);
   const handlerCause = { code: 'signal-handler', text: `${names(inHandler)} may be stuck in ${HANDLER_CAUSE}.` };
-  const cause = inHandler.length > 0 ? handlerCause : lostSignal(byKind.get('cond'), lookup);
+  const cause =
+    inHandler.length > 0 ? handlerCause : (ownInputCause(threads, lookup) ?? lostSignal(byKind.get('cond'), lookup));
   return explanation(null, [fact, ...[...byKind.values()].map(whoIsMissing)], cause);
 }
 

@@ -1,6 +1,7 @@
 // Waits for another process that is in no state to end them.
 import { counted, lockLabel, processLabel, resourceLabel, threadLabel, threadsOf } from '../../model/labels';
 import { isAllBlocked } from '../findings/all-blocked';
+import { ownInputCause, type Cause } from '../sentences';
 import { sharersOf, viewsOfSharedLocks } from '../shared-locks';
 import type { ProcessState, WaitState } from '../wait-state';
 import type { Chain } from './chains';
@@ -18,7 +19,7 @@ export function stallsAtOtherEnds(chains: Chain[], state: WaitState): RankedStal
       return [];
     const ends = [...new Set(edge.blockers.map((tid) => troubles.get(lookup.otherProcessOf(tid)?.pid ?? null)))];
     const [end] = ends;
-    if (!end || !ends.every((each) => each?.trouble) || end.process.threads.has(root)) return [];
+    if (!end?.trouble || !ends.every((each) => each?.trouble) || end.process.threads.has(root)) return [];
     const other = processLabel(end.process.target.pid ?? 0, lookup);
     const wanted =
       edge.resource.kind === 'child'
@@ -28,16 +29,22 @@ export function stallsAtOtherEnds(chains: Chain[], state: WaitState): RankedStal
       kind: 'process',
       threads: [...end.process.threads.keys()],
       behind: [root, ...behind],
-      title: `${threadLabel(thread)} waits for ${wanted}, ${end.trouble}`,
+      title: `${threadLabel(thread)} waits for ${wanted}, ${end.trouble.words}`,
       notes: [end.process.kernel?.beforeExec && 'That process has forked and not called exec.'],
+      cause: end.trouble.cause,
       suspicion: SUSPICION.unknown,
     });
   });
 }
 
-function troubleOf(process: ProcessState, { lookup }: WaitState): string | undefined {
-  if ([...process.threads.values()].every(({ state }) => state === 'stopped')) return 'which is stopped by a signal';
-  return isAllBlocked(process, lookup) ? 'in which every thread waits without a timeout' : undefined;
+function troubleOf(process: ProcessState, { lookup }: WaitState): { words: string; cause?: Cause } | undefined {
+  const threads = [...process.threads.values()];
+  if (threads.every(({ state }) => state === 'stopped')) return { words: 'which is stopped by a signal' };
+  if (!isAllBlocked(process, lookup)) return undefined;
+  const cause = ownInputCause(threads, lookup);
+  return cause
+    ? { words: 'which reads a pipe that only it can write to', cause }
+    : { words: 'in which every thread waits without a timeout' };
 }
 
 /** A shared condvar goes on counting a waiter whose process was killed. */

@@ -26,7 +26,8 @@ export interface Listed {
 
 export interface Descriptor {
   pid: number;
-  /** The path of its `fdinfo`. */
+  /** Its entries in `fd` and in `fdinfo`. */
+  link: string;
   info: string;
 }
 
@@ -120,8 +121,9 @@ const isGone = (error: unknown): boolean => errorCode(error) === 'ENOENT' || err
 
 function descriptorsIn({ pid, folder, ended }: Listed): (Descriptor & { file: string })[] {
   return (ended ? [] : readdirSync(`${folder}/fd`)).flatMap((fd) => {
+    const link = `${folder}/fd/${fd}`;
     try {
-      return { pid, info: `${folder}/fdinfo/${fd}`, file: lastPart(readlinkSync(`${folder}/fd/${fd}`)) };
+      return { pid, link, info: `${folder}/fdinfo/${fd}`, file: lastPart(readlinkSync(link)) };
     } catch (error) {
       if (isGone(error)) return [];
       throw error;

@@ -18,6 +18,8 @@ const ACTIVITIES: [RegExp, string, string?][] = [
   [/nanosleep$/, 'sleeping'],
   [/^(pause|rt_sig)/, 'waiting for a signal'],
   [/^open/, 'opening a file'],
+  [/^sem(timed)?op/, 'waiting for a System V semaphore'],
+  [/^msg(rcv|snd)/, 'waiting on a System V message queue'],
   [/^(vfork|clone)/, 'starting a child process'],
   [/^restart_syscall/, 'sleeping or polling'],
 ];
@@ -29,10 +31,11 @@ export function fileLabel(file: string): string {
   return escapeControls(name ? `${/^[aeiou]/.test(name) ? 'an' : 'a'} ${name}` : file);
 }
 
-/** `seq (4101)`, `process 4101`. */
-export function processLabel(pid: number, lookup: Pick<Lookup, 'process'>): string {
-  const program = lookup.process(pid)?.program;
-  return program ? `${escapeControls(program)} (${pid})` : `process ${pid}`;
+/** `seq (4101)`, `process 4101`. It has its main thread's name, as in `ps`, so a script is not called by its interpreter. */
+export function processLabel(pid: number, lookup: Pick<Lookup, 'process' | 'thread'>): string {
+  const [program, own] = [lookup.process(pid)?.program, lookup.thread(pid)?.name];
+  const name = own && !program?.startsWith(own) ? own : program;
+  return name ? `${escapeControls(name)} (${pid})` : `process ${pid}`;
 }
 
 function callActivity({ name, file, child }: BlockedCall, lookup: Lookup): string {

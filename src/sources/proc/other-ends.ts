@@ -2,30 +2,49 @@
 import { statSync } from 'node:fs';
 import { conflicts, heldFileLocks, wantedFileLocks } from '../../linux/proc/file-locks';
 import { readSmallFile, unlessGone } from '../../linux/proc/files';
-import { readListed, type ProcessScan } from '../../linux/proc/scan';
+import { readListed, type Descriptor, type ProcessScan } from '../../linux/proc/scan';
 import { readStatus } from '../../linux/proc/status';
 import type { OtherEnd } from '../../model/kernel-facts';
 import type { BlockedCall } from '../../model/snapshot';
+import { isNamedPipe } from '../../model/wait-edge';
 
-const [READ_ONLY, WRITE_ONLY] = [0, 1];
+const [READ_ONLY, WRITE_ONLY, READ_WRITE, ACCESS_MODE] = [0, 1, 2, 3];
 const NONBLOCKING = 0o4000;
 
 export function otherEndOf(pid: number, tid: number, call: BlockedCall, scan: ProcessScan): OtherEnd | undefined {
   const { name, child, file, descriptor } = call;
   if (child !== undefined) return children(pid, child, scan);
   if (!file) return undefined;
-  const info = `/proc/${tid}/fdinfo/${descriptor}`;
-  if (name === 'flock' || name === 'fcntl')
-    return lockHolders(pid, name, file, `/proc/${tid}/fd/${descriptor}`, info, scan);
-  // Anyone may yet open a named pipe, so only those without a name have a known other end.
-  if (!file.startsWith('pipe:') || !/^(read|write)v?$/.test(name) || (flagsIn(info) ?? NONBLOCKING) & NONBLOCKING)
-    return undefined;
-  const wants = name.startsWith('read') ? 'data' : 'room';
+  const own = { pid, link: `/proc/${tid}/fd/${descriptor}`, info: `/proc/${tid}/fdinfo/${descriptor}` };
+  if (name === 'flock' || name === 'fcntl') return lockHolders(own, name, file, scan);
+  if (!/^(read|write)v?$/.test(name) || (isNamedPipe(file) && !sleepsInPipe(tid))) return undefined;
+  return pipeUsers(own, file, name.startsWith('read') ? 'data' : 'room', scan);
+}
+
+/** Tells a named pipe from a file without `stat`, which would hang on the dead mount that the thread may hang on. */
+function sleepsInPipe(tid: number): boolean {
+  return /pipe_(read|write|wait)/.test(readSmallFile(`/proc/${tid}/wchan`) ?? '');
+}
+
+function pipeUsers(own: Descriptor, file: string, wants: 'data' | 'room', scan: ProcessScan): OtherEnd | undefined {
+  if ((flagsIn(own.info) ?? NONBLOCKING) & NONBLOCKING) return undefined;
+  const isNamed = isNamedPipe(file);
   const { descriptors, complete } = scan.descriptorsOf(file);
-  const isOtherEnd = (flags: number | undefined): boolean =>
-    flags !== undefined && (flags & 3) !== (wants === 'data' ? READ_ONLY : WRITE_ONLY);
-  const pids = descriptors.filter((each) => isOtherEnd(flagsIn(each.info))).map((each) => each.pid);
-  return { resource: { kind: 'pipe', file, wants }, pids: [...new Set(pids)], complete: complete && pids.length > 0 };
+  const ends = descriptors.flatMap((each) => {
+    const flags = isNamed && inodeOf(each) !== inodeOf(own) ? undefined : flagsIn(each.info);
+    const mode = flags === undefined ? undefined : flags & ACCESS_MODE;
+    return mode === undefined || mode === (wants === 'data' ? READ_ONLY : WRITE_ONLY) ? [] : { pid: each.pid, mode };
+  });
+  const pids = [...new Set(ends.map(({ pid }) => pid))];
+  const resource = { kind: 'pipe', file, wants } as const;
+  if (!isNamed) return { resource, pids, complete: complete && pids.length > 0 };
+  // Anyone may yet open a named pipe. A reader often waits for just that, as does whoever keeps both ends open.
+  const awaitsNewcomers = wants === 'data' || ends.some(({ mode }) => mode === READ_WRITE);
+  return { resource, pids, complete: false, awaitsNewcomers };
+}
+
+function inodeOf({ link }: Descriptor): string {
+  return String(unlessGone(() => statSync(link, { bigint: true }).ino));
 }
 
 function flagsIn(fdinfo: string): number | undefined {
@@ -46,15 +65,9 @@ function children(pid: number, child: number, scan: ProcessScan): OtherEnd | und
 }
 
 /** /proc/locks names who took a lock, but whoever shares that descriptor holds it, and only fdinfo shows that. */
-function lockHolders(
-  pid: number,
-  call: string,
-  file: string,
-  link: string,
-  info: string,
-  scan: ProcessScan,
-): OtherEnd | undefined {
-  const inode = String(unlessGone(() => statSync(link, { bigint: true }).ino));
+function lockHolders(waiter: Descriptor, call: string, file: string, scan: ProcessScan): OtherEnd | undefined {
+  const { pid, info } = waiter;
+  const inode = inodeOf(waiter);
   const requests = wantedFileLocks().filter(
     (lock) =>
       lock.inode === inode && (lock.style === 'flock') === (call === 'flock') && (lock.pid === pid || lock.pid === -1),

@@ -31,6 +31,25 @@ const CASES: Record<string, Case> = {
     says: /input has not been closed/,
   },
   'finds nothing there when a handler could write': { args: ['unclosed', 'with a handler'], outline: [] },
+  'suspects the same of a full pipe that has a name': {
+    args: ['unread', 'named'],
+    outline: ['probable-deadlock: child main'],
+    says: /another process could still open \S+\/named\./,
+  },
+  'finds nothing where a named pipe is kept open for a reader to come': {
+    args: ['unread', 'named, kept open'],
+    outline: [],
+  },
+  'finds nothing where a named pipe awaits a writer': { args: ['unclosed', 'named'], outline: [] },
+  'says that a child has inherited the writing end of its own input, whatever handlers it has': {
+    args: ['own input'],
+    outline: ['process: child < main'],
+    says: /its child child \(\d+\), which reads a pipe that only it can write to.*O_CLOEXEC/,
+  },
+  'finds nothing in a pipe by which a handler wakes its own process': {
+    args: ['own input', 'to wake itself'],
+    outline: [],
+  },
   'finds a cycle of flock among the workers': {
     args: ['files', 'flock'],
     outline: WORKERS,

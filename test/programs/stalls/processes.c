@@ -2,6 +2,7 @@
 #include "scenes.h"
 #include <sys/file.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 
 static struct {
   pthread_mutex_t first, second;
@@ -26,6 +27,18 @@ static void await_input(void) {
   char byte;
   close(ends[1]);
   CHECK(read(ends[0], &byte, 1));
+}
+
+static void await_own_input(void) {
+  char byte;
+  signal(SIGALRM, ignore);
+  CHECK(read(strcmp(style, "to wake itself") ? dup2(ends[0], 0) : ends[0], &byte, 1));
+}
+static void name_the_pipe(int reader_mode) {
+  CHECK(mkfifo("named", 0600));
+  CHECK(ends[0] = open("named", reader_mode | O_NONBLOCK));
+  CHECK(ends[1] = open("named", O_WRONLY));
+  CHECK(fcntl(ends[0], F_SETFL, 0));
 }
 
 static void lock_file(const char *path, int start) {
@@ -78,6 +91,8 @@ int main(int argc, char **argv) {
   CHECK(pipe(ends));
   if (!strcmp(style, "as nobody, with kin")) start_child("privileged", rest);
   if (!strncmp(style, "as nobody", 9)) become_nobody();
+  if (!strncmp(style, "named", 5)) name_the_pipe(strcmp(style, "named, kept open") ? O_RDONLY : O_RDWR);
+  SCENE("own input") child = start_child("child", await_own_input), close(ends[0]), close(ends[1]), then(await_that_child);
   SCENE("unread") {
     child = start_child("child", flood), close(ends[1]);
     if (!strcmp(style, "with a reader")) asleep_in(start_named("reader", rest_in_thread, NULL)->tid, SYS_pause);
