@@ -140,9 +140,11 @@ def while_paused(pid: int, work: Callable[[list[PausedThread]], T]) -> T:
     """The tracer is a thread of its own, since its end lets go of all at once, even of one that never stopped."""
     results: list[T] = []
     failures: list[BaseException] = []
+    folders: list[str] = []
 
     def trace() -> None:
         try:
+            folders.append("/proc/" + os.readlink("/proc/thread-self"))
             results.append(work(_stop_all(pid)))
         except BaseException as error:
             failures.append(error)
@@ -150,6 +152,9 @@ def while_paused(pid: int, work: Callable[[list[PausedThread]], T]) -> T:
     tracer = threading.Thread(target=trace)
     tracer.start()
     tracer.join()
+    # `join` returns before the kernel has ended the thread, and until then nothing else may attach.
+    while any(map(os.path.exists, folders)):
+        time.sleep(_POLL_SECONDS)
     if failures:
         raise failures[0]
     return results[0]
