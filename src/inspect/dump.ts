@@ -1,5 +1,5 @@
 import { ProcessScan } from '../linux/proc/scan';
-import { requireStatus } from '../linux/proc/access';
+import { hasEnded, requireStatus } from '../linux/proc/access';
 import { hasNotRun } from '../linux/proc/tasks';
 import type { Capture } from '../model/capture';
 import { LockscopeError } from '../model/errors';
@@ -14,6 +14,11 @@ export type DumpOptions = GdbOptions & FollowOptions;
 
 /** Reading more threads again would delay every dump of a large process. Those outside futex calls come first. */
 const MOST_READ_TWICE = 256;
+
+const ENDED: Warning = {
+  code: 'ended-since',
+  message: 'The process has ended since it was read. A stop cuts a blocked write short, which may have let it go on.',
+};
 
 /** Dumps a process, a core or a remote target through a gdb of its own. */
 export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promise<Snapshot> {
@@ -47,6 +52,7 @@ export async function dumpTarget(target: GdbTarget, options: DumpOptions): Promi
   const { captures, warnings } = await captureEach(asked, options);
   const { around } = await reading;
   const others = around?.others.map((other) => captures.get(other.pid) ?? other.capture);
+  if (hasEnded(target.pid)) warnings.push(ENDED);
   const snapshot = withWarnings(analyseWithSurroundings(capture, around, captures), warnings);
   const isStill = (tid: number): boolean => seconds >= 0.01 && !capture.target.stopped && still.has(tid);
   return finish(withUnmovedRoots(snapshot, isStill, seconds), capture, time, options, others);

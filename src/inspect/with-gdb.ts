@@ -76,7 +76,7 @@ async function captureCopy(job: Job, request: CopyRequest): Promise<Capture | un
   const copy = await askAgent(session.channel, 'copy_process', request, target.refusal);
   if (!copy) return undefined;
   trace(`The process stood still for ${copy.pausedMs} ms: ${copy.threads.length} threads, ${copy.bytes} bytes copied`);
-  target.assertPresent?.();
+  target.assertPlanned?.(copy);
   const copied = new Map(copy.threads.map((thread) => [thread.tid, thread]));
   return collectFrom(job, [], ({ threads }) =>
     threads.forEach((thread) => Object.assign(thread, copied.get(thread.tid))),

@@ -59,6 +59,8 @@ export interface CopyRequest {
 
 export interface ProcessCopy {
   threads: Pick<CapturedThread, 'tid' | 'name' | 'innerTid'>[];
+  /** The device and inode of the file that it ran. */
+  program: string;
   pausedMs: number;
   bytes: number;
 }

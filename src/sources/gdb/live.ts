@@ -29,7 +29,7 @@ function livingThread(pid: number): number | undefined {
 /** Tells the file that the process runs from any other. Null once it has ended. */
 function programOf(pid: number): string | null {
   const tid = livingThread(pid);
-  const file = tid && whileAlive(pid, tid, () => statSync(`/proc/${tid}/exe`));
+  const file = tid && whileAlive(pid, tid, () => statSync(`/proc/${tid}/exe`, { bigint: true }));
   return file ? `${file.dev} ${file.ino}` : null;
 }
 
@@ -76,6 +76,14 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
   const plan = whileAlive(pid, tid, () => planLiveFiles(tid, sysroot));
   if (!plan) throw processEnded(pid);
   const isCopyable = process.arch === 'x64' && plan.machine === EM_X86_64 && plan.isWide;
+  const assertRuns = (now: string | null): void => {
+    if (!now) throw processEnded(pid);
+    if (now !== program)
+      throw new LockscopeError(`Process ${pid} started another program just now. Try again.`, {
+        code: 'process-replaced',
+        pid,
+      });
+  };
 
   return {
     plan,
@@ -91,15 +99,8 @@ export function openProcess(id: number, sysroot?: string): OpenTarget {
         { code: 'attach-failed', pid, errno },
       );
     },
-    assertPresent() {
-      const now = programOf(pid);
-      if (!now) throw processEnded(pid);
-      if (now !== program)
-        throw new LockscopeError(`Process ${pid} started another program just now. Try again.`, {
-          code: 'process-replaced',
-          pid,
-        });
-    },
+    assertPresent: () => assertRuns(programOf(pid)),
+    assertPlanned: (copy) => assertRuns(copy.program),
     correct(capture) {
       const wasRemote = capture.target.source === 'remote';
       Object.assign(capture.target, { pid, source: 'live', program: plan.program && basename(plan.program.name) });

@@ -1,5 +1,5 @@
 import type { MemoryRange, ProcessFacts } from '../../model/capture';
-import type { ConnectRequest, CopyRequest, Refusal } from '../protocol';
+import type { ConnectRequest, CopyRequest, ProcessCopy, Refusal } from '../protocol';
 import type { FilePlan } from './files/plan';
 import type { GdbFiles } from './files/links';
 
@@ -19,6 +19,8 @@ export interface OpenTarget {
   refusal: Refusal;
   /** Throws when the target has gone since gdb connected, so that what was read cannot be trusted. */
   assertPresent?(): void;
+  /** Throws when a copy is of another program than the plan. What becomes of the process afterwards does not matter. */
+  assertPlanned?(copy: ProcessCopy): void;
   /** Cuts a range down to what gdb can truly read, where it would make the rest up. */
   knownPart?(range: MemoryRange): MemoryRange[];
   /** Adds what gdb cannot know. */

@@ -51,6 +51,22 @@ describe('a dump of a running process', () => {
   it('has nothing from the first stop of a large process', async () =>
     assert.deepEqual(await dumpSwapping(100, 1), { stops: 2, nameOfFrom: `${BANK}->to->lock`, audit: 'locked' }));
 
+  it('is whole though the process ends once it has been let go, and says so', () =>
+    withStaged(compile('crowded_deadlock.c'), async ({ pid }) => {
+      const gdb = gdbWith(`import os, time
+def end(_):
+    try: os.kill(${pid}, 9)
+    except OSError: return
+    while os.path.exists("/proc/${pid}"): time.sleep(0.005)
+gdb.events.new_thread.connect(end)`);
+      const snapshot = await dumpJson(['--pid', pid, '--gdb', gdb]);
+      assert.deepEqual(deadlockedOn(snapshot), DOORS);
+      assert.deepEqual(
+        snapshot.warningDetails?.map(({ code }) => code),
+        ['ended-since'],
+      );
+    }));
+
   it('does not wait for a thread that cannot be stopped', () =>
     withStaged(compile('unstoppable.c'), async ({ pid, tids }) => {
       const { threads, locks } = await dumpJson(['--pid', pid]);
@@ -72,6 +88,18 @@ describe('a dump of a running process', () => {
     const gdb = gdbWith('import errno, os\ndef refuse(*_): raise OSError(errno.EINVAL, "")\nos.pread = refuse');
     assert.deepEqual(deadlockedOn(await dumpJson(['--pid', target.pid, '--gdb', gdb])), DOORS);
     assertRunning(target.pid);
+  });
+
+  it('has let it go before it attaches, however slowly its tracer ends', async () => {
+    // libc runs this destructor after Python has reported the thread's end.
+    const gdb = gdbWith(`import ctypes, errno, os
+libc, key = ctypes.CDLL(None), ctypes.c_uint()
+libc.pthread_key_create(ctypes.byref(key), libc.usleep)
+def refuse(*_):
+    libc.pthread_setspecific(key, ctypes.c_void_p(300000))
+    raise OSError(errno.EINVAL, "")
+os.pread = refuse`);
+    assert.deepEqual(deadlockedOn(await dumpJson(['--pid', target.pid, '--gdb', gdb])), DOORS);
   });
 
   it('is the same from the oldest gdb and the newest', async function () {

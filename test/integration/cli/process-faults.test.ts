@@ -49,18 +49,13 @@ describe('a process that cannot be inspected', () => {
       }
     }));
 
-  for (const [moment, event] of [
-    ['while gdb reads its symbols', 'new_objfile'],
-    ['as gdb opens its copy', 'new_thread'],
-  ]) {
-    it(`says so when it ends ${moment}`, () =>
-      withStaged(compile('crowded_deadlock.c'), async ({ pid }) => {
-        const gdb = gdbWith(`import os\ngdb.events.${event}.connect(lambda _: os.kill(${pid}, 9))`);
-        const { env, assertNothingLeft } = leakCheck();
-        assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb], { env }), /has ended/);
-        assertNothingLeft();
-      }));
-  }
+  it('says so when it ends while gdb reads its symbols', () =>
+    withStaged(compile('crowded_deadlock.c'), async ({ pid }) => {
+      const gdb = gdbWith(`import os\ngdb.events.new_objfile.connect(lambda _: os.kill(${pid}, 9))`);
+      const { env, assertNothingLeft } = leakCheck();
+      assertFault(await lockscope(['dump', '--pid', pid, '--gdb', gdb], { env }), /has ended/);
+      assertNothingLeft();
+    }));
 
   it('does not read it with the symbols of a program that it has just left', () =>
     withStaged(['/bin/sh', '-c', 'trap "exec sleep 100" USR1; echo ready $$; read line'], async ({ pid }) => {

@@ -31,10 +31,12 @@ def _take_copy(pid: int, tid: int, wanted: list[int], reads_late: bool) -> tuple
         with open(folder + "/auxv", "rb") as file:
             auxv = file.read()
         choice = choose_memory(folder, live, threads, auxv, wanted)
-        return threads, auxv, live, choice, read_runs(live, choice.runs, room)
+        contents = read_runs(live, choice.runs, room)
+        # This comes last, since it fails for a process that was killed meanwhile.
+        return threads, auxv, live, choice, contents, os.stat(folder + "/exe")
 
     start = time.monotonic()
-    threads, auxv, live, choice, (blocks, lost) = while_paused(pid, copy)
+    threads, auxv, live, choice, (blocks, lost), program = while_paused(pid, copy)
     paused = time.monotonic() - start
     known = choice.known.without(lost)
     # gdb searches a core's segments one by one, so the guards between stacks are written as zeros.
@@ -45,6 +47,7 @@ def _take_copy(pid: int, tid: int, wanted: list[int], reads_late: bool) -> tuple
     copied.registers = {thread.tid: thread.by_name() for thread in threads}
     return copied, {
         "threads": [{"tid": thread.tid, "name": thread.name, **thread.inner} for thread in threads],
+        "program": "%d %d" % (program.st_dev, program.st_ino),
         "pausedMs": round(paused * 1000),
         "bytes": sum(len(data) for _, data in blocks),
     }
