@@ -63,8 +63,10 @@ describe('the bank example, debugged with the packaged extension', () => {
 
   it('notes on the line what its threads wait for, and names the finding in the status bar', async () => {
     const note = 'deadlock: 2 threads wait for each other';
-    await eventually(async () => assert.ok((await screen.notes()).includes(note)));
-    assert.equal((await screen.status.innerText()).trim(), 'Deadlock');
+    await eventually(async () => {
+      assert.ok((await screen.notes()).includes(note));
+      assert.equal((await screen.status.innerText()).trim(), 'Deadlock');
+    });
   });
 
   it('shows state, owner and waiters when the mouse rests on a lock, with links to their lines', async () => {
@@ -75,7 +77,7 @@ describe('the bank example, debugged with the packaged extension', () => {
     await bench.screenshots('hover', () => screen.hoverOver(WAITING_LINE, 'lock)'));
 
     await bench.command('lockscope.goToSource', { place: { path: join(bench.folder, 'bank.c'), line: 17 } });
-    assert.equal(await screen.cursor(), 'bank.c:17');
+    await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:17'));
     await screen.hoverOver(WAITING_LINE, 'lock)');
     await screen.hover.getByRole('link', { name: 'bank.c:19' }).first().click();
     await eventually(async () => assert.equal(await screen.cursor(), 'bank.c:19'));

@@ -33,8 +33,9 @@ describe('dumps with no debug session', () => {
 
   it('dumps a process that is picked from a list, and leaves it untraced', async () => {
     const done = bench.command('lockscope.dumpProcess');
-    await bench.page.locator('.quick-input-box input:visible').fill(String(hung.pid));
-    await screen.pick('deadlock');
+    await bench.page.locator('.quick-input-box input:visible').fill(`${hung.pid},`);
+    // Other tests run the same program at the same time.
+    await screen.pick(`${hung.pid}, 4 threads`);
     await done;
     assert.match(await screen.textDump(), /deadlock.*"left".*shelves\[1\]\.lock/is);
     await screen.locks.row('Deadlock').waitFor();
@@ -69,7 +70,7 @@ describe('dumps with no debug session', () => {
       await progress.getByRole('button', { name: 'Cancel' }).click();
       await done;
       assert.equal(existsSync(`/proc/${pid}`), false);
-      await eventually(async () => assert.deepEqual(await screen.notifications.allInnerTexts(), []), 5);
+      await eventually(async () => assert.deepEqual(await screen.notifications.allInnerTexts(), []));
     } finally {
       await bench.configure('lockscope.gdbPath');
     }

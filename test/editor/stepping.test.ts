@@ -50,8 +50,10 @@ describe('stepping through a program that takes locks', () => {
     await screen.locks.press('Filter by Name');
     await screen.answer('Filter by Name', 'WIND');
     await showsLocks(['Free', 'window']);
-    assert.deepEqual(await screen.threads.rows(), ['No thread matches the filter']);
-    assert.match(await screen.locks.note(), /filter: WIND/);
+    await eventually(async () => {
+      assert.deepEqual(await screen.threads.rows(), ['No thread matches the filter']);
+      assert.match(await screen.locks.note(), /filter: WIND/);
+    });
     await bench.screenshots('filter');
     await screen.locks.press('Clear Filter');
     await showsLocks(['Held', 'door', 'drawers[1]', 'Free', 'drawers[0]', 'window']);
