@@ -10,6 +10,8 @@ import { counted, escapeControls } from '../../model/labels/text';
 import type { Frame } from '../../model/frame';
 import type { Contention, Inversion, RecordedFacts } from '../../model/recording';
 import { isRuntime } from '../../model/user-code';
+import { withoutThreadStart } from './stack';
+import { withoutThreadStart } from './stack';
 
 const MOST_CONTENTION_ROWS = 10;
 const MOST_CALLERS = 2;
@@ -19,7 +21,9 @@ const WHY_EMPTY =
 /** Locks are often taken in a wrapper, whose line alone says little. */
 function placeLines(lead: string, at: Frame, stack: Frame[] = []): string[] {
   const index = stack.findIndex((frame) => frame.pc === at.pc && frame.function === at.function);
-  const callers = stack.slice(index + 1).filter((frame) => !isRuntime(frame) && (frame.file ?? frame.function));
+  const callers = withoutThreadStart(stack.slice(index + 1)).filter(
+    (frame) => !isRuntime(frame) && (frame.file ?? frame.function),
+  );
   return [
     `    ${lead} in ${recordedPlaceLabel(at)}`,
     ...callers.slice(0, MOST_CALLERS).map((frame) => `      called from ${recordedPlaceLabel(frame)}`),

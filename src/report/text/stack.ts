@@ -39,12 +39,17 @@ export function calleeOf({ frames, site, wait, blockedIn }: Thread): string | nu
   return !wait || WAITS_INSIDE_OTHER_CALLS.has(wait.kind) || !isRuntime(callee) ? libraryLabel(callee) : null;
 }
 
+export function withoutThreadStart(frames: Frame[]): Frame[] {
+  const start = frames.findIndex(
+    (frame) => (!frame.file || isRuntime(frame)) && THREAD_START.test(frame.function ?? ''),
+  );
+  return start < 0 ? frames : frames.slice(0, start);
+}
+
 /** The frames after the site, without those that start every thread. With no site, all but the innermost. */
 export function callersOf({ frames, site }: Thread): Frame[] {
   if (site === null) return frames.slice(1);
-  const callers = frames.slice(site + 1);
-  const start = callers.findIndex((frame) => !frame.file && THREAD_START.test(frame.function ?? ''));
-  const inner = start < 0 ? callers : callers.slice(0, start);
+  const inner = withoutThreadStart(frames.slice(site + 1));
   return inner.slice(0, inner.findLastIndex((frame) => explains(frame) || !isRuntime(frame)) + 1);
 }
 

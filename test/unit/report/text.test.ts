@@ -3,6 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import { renderText } from '../../../src/report/text/dump';
 import { placesIn } from '../../../src/report/text/places';
 import { assertGolden } from '../../support/golden';
+import { recordedRun } from '../../support/picture-snapshots';
 import { assertValidDump } from '../../support/schema';
 import * as made from '../../support/snapshots';
 
@@ -25,6 +26,13 @@ describe('the text dump', () => {
 
   it('is no longer for 10,000 threads than for 100, when their stacks are the same', () => {
     assert.equal(rowsOf(renderText(made.crowd(3334))).length, rowsOf(renderText(made.crowd(34))).length);
+  });
+
+  it('names the callers of a recorded line, but not the code that starts the program', () => {
+    const snapshot = recordedRun();
+    const [step] = snapshot.inversions[0].steps;
+    step.heldStack = [step.heldAt, made.frameAt('main', 3), { pc: '0x10b1', function: '_start', module: 'bank' }];
+    assert.deepEqual(renderText(snapshot).match(/called from \w+/g), ['called from main']);
   });
 
   it('shows the ends of a long ring, in its order, and counts the rest', () => {
