@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { prepareRecording, type RecordingJob } from '../inspect/recording';
 import { elfFile } from '../linux/elf/headers';
 import { chooseGdb, isForeign } from '../sources/gdb/choose';
+import { checkSplitDwarf } from '../sources/gdb/files/damaged';
 import { askAgent } from '../sources/protocol';
 import { badAttribute, type LaunchConfiguration } from './configuration';
 import { adapterEnvironment, Gdb } from './gdb';
@@ -65,12 +66,13 @@ export function launching(configuration: LaunchConfiguration): Start {
   const terminal = new Terminal();
   const gdb = new Gdb(configuration.gdbPath ?? chooseGdb(undefined), [terminal.descriptor]);
   const recording = configuration.record ? startRecording(program, cwd, configuration) : undefined;
+  const plan = checkSplitDwarf({ program: { name: program, path: program }, libraries: [], warnings: [] });
   return {
     kind: 'launch',
     gdb,
     terminal,
     async connect(channel, runInTerminal) {
-      await askAgent(channel, 'load_program', { program });
+      await askAgent(channel, 'load_program', { program, withoutDebugInfo: plan.program?.hidesDebugInfo });
       await terminal.open(channel, runInTerminal);
       const commands = [
         `set cwd ${cwd}`,
@@ -79,7 +81,7 @@ export function launching(configuration: LaunchConfiguration): Start {
         ...(recording ? [preloadCommand(recording)] : []),
       ];
       for (const command of commands) await gdb.console(command);
-      return recording?.warnings ?? [];
+      return [...plan.warnings, ...(recording?.warnings ?? [])];
     },
     report: recording?.report,
     cleanUp: async () => recording?.remove(),

@@ -28,6 +28,7 @@ export interface FrameChoice {
 export interface ProgramFiles {
   sysroot?: string;
   program?: string;
+  withoutDebugInfo?: boolean;
   /** The target has another CPU than gdb's host. */
   foreign?: boolean;
 }

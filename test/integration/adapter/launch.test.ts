@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readlinkSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { threadLabel } from '../../../src/model/labels';
 import { until } from '../../editor/harness/until';
@@ -34,6 +34,25 @@ describe('the bundled adapter, launching', () => {
       assert.doesNotMatch(client.console, /^(?!tid |address |ready )./m);
     });
   }
+
+  it('loses names, and never the verdict, when the .dwo files of a split build are missing', async () => {
+    const cwd = scratchFolder();
+    execFileSync('gcc', ['-g', '-gsplit-dwarf', '-c', sourcePath('deadlock.c')], { cwd });
+    execFileSync('gcc', ['-pthread', 'deadlock.o', '-o', 'split'], { cwd });
+    rmSync(join(cwd, 'deadlock.dwo'));
+    for (const gdbPath of [bareGdb(), ...GDB_VERSIONS.map((version) => gdbOfVersion(version))]) {
+      const client = await new Client().begin('launch', { program: join(cwd, 'split'), gdbPath });
+      const pid = await ready(client);
+      assert.equal(readlinkSync(`/proc/${pid}/exe`), join(cwd, 'split'));
+      await client.debuggee.pause();
+      await client.nextStop();
+      const { findings, warningDetails, target } = (await client.captured()).snapshot;
+      assert.deepEqual(
+        [target.program, findings.map(({ kind }) => kind), warningDetails.map(({ code }) => code)],
+        ['split', ['deadlock'], ['dwo-missing']],
+      );
+    }
+  });
 
   it("calls a thread that has only the program's name by what it runs, after a pause", async () => {
     const client = await launch('debuggee-classes.cc');

@@ -77,7 +77,7 @@ def _preload(libraries: list[str]) -> None:
 def open_program(request: dict[str, Any]) -> None:
     if request.get("program"):
         try:
-            run("file " + quoted(request["program"]))
+            run("file %s%s" % ("-readnever " if request.get("withoutDebugInfo") else "", quoted(request["program"])))
         finally:
             if request.get("foreign"):
                 require_foreign_architecture()
