@@ -18,7 +18,8 @@ _PAGE = 4096
 # A program that is not position-independent, in either byte order.
 _ELF_TYPE, _ET_EXEC = slice(16, 18), (b"\2\0", b"\0\2")
 _SECTION = re.compile(r"^\s*(0x\w+) - (0x\w+) is (\.\S+)(?: in (.*))?$", re.M)
-_MAPPING = re.compile(r"^\s*(0x\w+)\s+(0x\w+)\s+0x\w+\s+0x\w+\s+(?:[rwxps-]{4}\s+)?(/.*)$", re.M)
+# gdb 16 pads the path with a space.
+_MAPPING = re.compile(r"^\s*(0x\w+)\s+(0x\w+)\s+0x\w+\s+0x\w+\s+(?:[rwxps-]{4}\s+)?(/.*?) ?$", re.M)
 
 
 class Section(NamedTuple):
