@@ -1,5 +1,5 @@
+import { fstatSync } from 'node:fs';
 import { extname } from 'node:path';
-import { isatty } from 'node:tty';
 import { isCertainHang, isHang, type Snapshot } from '../model/snapshot';
 import { trace } from '../model/trace';
 import { FILE_EXTENSIONS, FORMATS, render, type Format } from '../report/render';
@@ -44,7 +44,12 @@ export async function outputOf(args: Arguments, inputs: (string | undefined)[] =
   if (path) writer = (await import('./output-file')).fileWriter(path, inputs);
   if (folder) writer = (await import('./output-file')).folderWriter(folder, FILE_EXTENSIONS[format]);
   const toStdout = !path && !folder;
-  const color = toStdout && !process.env.NO_COLOR && process.env.TERM !== 'dumb' && isatty(1);
+  const color =
+    toStdout &&
+    !process.env.NO_COLOR &&
+    process.env.TERM !== 'dumb' &&
+    fstatSync(1).isCharacterDevice() &&
+    process.stdout.isTTY;
   const write: Output['write'] = async (snapshot) => {
     trace(`Writing ${snapshot.threads.length} threads and ${snapshot.findings.length} findings as ${format}`);
     return writer(await render(snapshot, format, { color }), snapshot.target);

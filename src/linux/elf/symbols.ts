@@ -21,14 +21,22 @@ function eachSymbol(
 ): void {
   const layout = elf.layout.symbol;
   const bytes = table.read(table.symbols.position, table.symbols.size);
+  // libc has thousands of symbols, and in cold code a DataView is several times faster than Buffer's methods.
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const little = elf.byteOrder === 'little';
+  const [low, high] = little ? [0, 4] : [4, 0];
+  const long = (at: number): number =>
+    elf.bits === 32
+      ? view.getUint32(at, little)
+      : view.getUint32(at + low, little) + view.getUint32(at + high, little) * 2 ** 32;
   for (let at = 0; at + layout.bytes <= bytes.length; at += layout.bytes) {
     const info = bytes[at + layout.info] ?? 0;
     const type = info & 15;
     if (type !== STT_OBJECT && type !== STT_FUNC && type !== STT_GNU_IFUNC) continue;
-    if (elf.half(bytes, at + layout.section) === 0) continue;
-    const value = elf.long(bytes, at + layout.value);
+    if (view.getUint16(at + layout.section) === 0) continue;
+    const value = long(at + layout.value);
     const thumbBit = elf.machine === EM_ARM && type !== STT_OBJECT ? value % 2 : 0;
-    visit(elf.word(bytes, at), value - thumbBit, elf.long(bytes, at + layout.size), info >> 4 === STB_LOCAL);
+    visit(view.getUint32(at, little), value - thumbBit, long(at + layout.size), info >> 4 === STB_LOCAL);
   }
 }
 

@@ -3,7 +3,7 @@ import { setImmediate as letOthersRun } from 'node:timers/promises';
 import type { Address } from '../../model/address';
 import { whileAlive } from './access';
 import { readSmallFile, unlessGone } from './files';
-import { readStatus, readSwitches, type Status } from './status';
+import { readStatus, readSwitches, readThreadStatus, type ThreadStatus } from './status';
 
 const LISTING_ATTEMPTS = 5;
 /** A few milliseconds of reading, after which an editor gets its turn. */
@@ -23,7 +23,7 @@ export interface Task {
   /** Its `syscall` file: `running`, or the call's number and arguments, then sp and pc. */
   syscall: string;
   /** Read before `syscall`. */
-  status?: Status;
+  status?: ThreadStatus;
 }
 
 export function listTids(pid: number): number[] {
@@ -53,9 +53,9 @@ export function readSyscall(pid: number, tid: number): string | null {
 
 /** A thread that runs has none of these. One that sleeps outside a call, as in a page fault, has no `call`. */
 export function parseSyscall(line: string): { call?: { number: number; args: Address[] }; sp?: Address; pc?: Address } {
-  const [number, ...args] = line.trimEnd().split(' ') as Address[];
-  const [sp, pc] = args.splice(-2);
-  return { call: args.length > 0 ? { number: Number(number), args } : undefined, sp, pc };
+  const words = line.trimEnd().split(' ') as Address[];
+  const call = words.length > 3 ? { number: Number(words[0]), args: words.slice(1, -2) } : undefined;
+  return words.length < 3 ? {} : { call, sp: words.at(-2), pc: words.at(-1) };
 }
 
 /**
@@ -86,7 +86,7 @@ export async function readTasks(
 ): Promise<Task[]> {
   const tasks: Task[] = [];
   const read = (tid: number): void => {
-    const status = withStatus ? readStatus(pid, tid) : undefined;
+    const status = withStatus ? readThreadStatus(pid, tid) : undefined;
     if (status === null || status?.hasMemory === false) return;
     const syscall = readSyscall(pid, tid);
     if (syscall !== null) tasks.push({ tid, syscall, status });

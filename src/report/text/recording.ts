@@ -11,7 +11,6 @@ import type { Frame } from '../../model/frame';
 import type { Contention, Inversion, RecordedFacts } from '../../model/recording';
 import { isRuntime } from '../../model/user-code';
 import { withoutThreadStart } from './stack';
-import { withoutThreadStart } from './stack';
 
 const MOST_CONTENTION_ROWS = 10;
 const MOST_CALLERS = 2;

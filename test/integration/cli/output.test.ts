@@ -1,11 +1,13 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { execFileSync, spawn } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { renderJson } from '../../../src/report/json';
 import { lockscope, startLockscope } from '../../support/cli';
-import { scratchFolder } from '../../support/paths';
+import { CLI, scratchFolder } from '../../support/paths';
 import { compile } from '../../support/programs';
 import { assertValidDump } from '../../support/schema';
+import { crowd } from '../../support/snapshots';
 import { inShell, sharedDeadlock, until } from './support';
 
 describe('the output and the exit status', () => {
@@ -51,6 +53,24 @@ describe('the output and the exit status', () => {
       assert.deepEqual({ status, stderr }, { status: 3, stderr: '' });
     });
   }
+
+  it('a dump arrives whole through a non-blocking pipe that fills up', async () => {
+    const file = join(scratchFolder(), 'large.json');
+    writeFileSync(file, renderJson(crowd(1000)));
+    const reader = `import fcntl, os, subprocess, sys, termios, time
+output, input = os.pipe()
+os.set_blocking(input, False)
+child = subprocess.Popen(sys.argv[1:], stdout=input)
+os.close(input)
+room = fcntl.fcntl(output, 1032).to_bytes(4, sys.byteorder)  # F_GETPIPE_SZ
+while fcntl.ioctl(output, termios.FIONREAD, bytes(4)) != room and child.poll() is None: time.sleep(0.01)
+sys.stdout.buffer.write(os.fdopen(output, "rb").read())`;
+    const command = ['-c', reader, process.execPath, CLI, 'show', file, '--format', 'json'];
+    assert.equal(
+      execFileSync('python3', command, { encoding: 'utf8', maxBuffer: 1 << 26 }),
+      readFileSync(file, 'utf8'),
+    );
+  });
 
   it('--verbose traces the steps on stderr, and leaves the dump whole', async () => {
     const { stdout, stderr } = await lockscope(['dump', '--pid', target.pid, '--verbose', '-f', 'json']);
