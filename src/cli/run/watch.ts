@@ -44,6 +44,19 @@ function suspectOf(pid: number, snapshot: Snapshot, explanations: Finding[] | St
   return { pid, snapshot, involved, isFinding: !explanations.some(isStall), hasRun: () => switches() !== before };
 }
 
+/**
+ * The stalls that may be cycles, each with the threads that sleep in it. Only gdb can find who holds a lock that records
+ * no holder, and whether a thread that runs is spinning on a lock.
+ */
+function needingGdb(snapshot: Snapshot): Stall[] {
+  const maySpin = snapshot.locks.some(({ kind, state }) => kind === 'spinlock' && state === 'locked');
+  const runs = (tid: number): boolean => lookupOf(snapshot).thread(tid)?.state === 'running';
+  return (snapshot.stalls ?? []).flatMap((stall) => {
+    if (stall.kind === 'unknown-holder') return stall;
+    return maySpin && stall.threads.some(runs) ? { ...stall, threads: stall.behind ?? [] } : [];
+  });
+}
+
 /** Watches every process of a job. A certain hang counts anywhere, and a suspicion only where the job waits for it. */
 export class JobWatcher {
   private readonly watches = new Map<number, Watch>();
@@ -119,12 +132,11 @@ export class JobWatcher {
     this.wake?.abort();
   }
 
-  /** Only gdb can find who holds a lock that records no holder, and so a cycle through it. */
   private noteStalls(pid: number, snapshot: Snapshot | undefined): void {
     const { allBlockedSeconds, graceSeconds = 0 } = this.patience;
     if (!allBlockedSeconds || this.suspects.get(pid)?.isFinding) return;
     const isOwn = (tid: number): boolean => snapshot?.threads.some((thread) => thread.tid === tid) === true;
-    const stalls = snapshot?.stalls?.filter(({ kind, threads }) => kind === 'unknown-holder' && threads.every(isOwn));
+    const stalls = snapshot && needingGdb(snapshot).filter(({ threads }) => threads.every(isOwn));
     if (!snapshot || !stalls?.length) return void this.suspects.delete(pid);
     const notBefore = performance.now() + Math.max(allBlockedSeconds, graceSeconds) * 1000;
     this.suspects.set(pid, { ...suspectOf(pid, snapshot, stalls), notBefore });

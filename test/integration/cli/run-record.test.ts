@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { once } from 'node:events';
 import { lockscope, startLockscope } from '../../support/cli';
@@ -35,6 +35,24 @@ describe('recording from the command line', () => {
     const { stdout } = await lockscope(['run', '--record', '--timeout', '1', '-f', 'json', 'sh', '-c', job]);
     const { reason, inversions } = assertValidDump(stdout);
     assert.deepEqual([reason, inversions?.length], ['timeout', 1]);
+  });
+
+  describe('where a thread that runs holds up the holder of a spinlock', () => {
+    const options = ['run', '--record', '--fail-on-hang', '--all-blocked-seconds', '0.2', '--format', 'json', '-v'];
+
+    it('ends a deadlock without a timeout', async () => {
+      const { status, stdout } = await lockscope([...options, '--', compile('recorder/spinning.c')]);
+      assert.deepEqual([status, assertValidDump(stdout).findings.map(({ kind }) => kind)], [3, ['deadlock']]);
+    });
+
+    it('lets it be while that thread only works', async () => {
+      const done = join(scratchFolder(), 'done');
+      const { child, outcome } = startLockscope([...options, '--', compile('recorder/spinning.c'), done]);
+      let log = '';
+      child.stderr.on('data', (text) => (log += text).includes('gdb found no hang') && writeFileSync(done, ''));
+      const { status, stdout } = await outcome;
+      assert.deepEqual([status, assertValidDump(stdout).findings], [0, []]);
+    });
   });
 
   it('removes the recording when it is interrupted during a dump', async () => {
