@@ -4,7 +4,7 @@ import { ProcessScan } from '../linux/proc/scan';
 import { parseSyscall, type Task } from '../linux/proc/tasks';
 import type { Capture } from '../model/capture';
 import { LockscopeError } from '../model/errors';
-import type { KernelFacts } from '../model/kernel-facts';
+import { withoutStops, type KernelFacts } from '../model/kernel-facts';
 import { lookupOf } from '../model/labels';
 import type { Finding, Snapshot } from '../model/snapshot';
 import { processesAwaited } from '../sources/proc/kernel-facts';
@@ -79,13 +79,26 @@ export function analyseWithSurroundings(
   return { ...snapshot, findings: snapshot.findings.filter(stands) };
 }
 
-/** For a capture that a debugger has just made. `local` says that the process is one of this machine's. */
+interface ExplainOptions extends RecordingTools {
+  /** The process is one of this machine's. */
+  local: boolean;
+  /** The threads that were proved to hang before it was stopped, which the stop itself would put in doubt. */
+  hung: ReadonlySet<number>;
+  signal?: AbortSignal;
+}
+
+/** For a capture that a debugger has just made. */
 export async function explainCapture(
   capture: Capture,
-  { local, signal, ...tools }: { local: boolean; signal?: AbortSignal } & RecordingTools,
+  { local, hung, signal, ...tools }: ExplainOptions,
 ): Promise<Snapshot> {
   const { pid } = capture.target;
-  const around = local && pid ? await readSurroundings(pid, { signal }) : undefined;
+  const now = local && pid ? await readSurroundings(pid, { signal }) : undefined;
+  const around = now && {
+    ...now,
+    kernel: withoutStops(now.kernel, hung),
+    confirmed: new Set([...now.confirmed, ...hung]),
+  };
   return finish(
     analyseWithSurroundings(capture, around),
     capture,

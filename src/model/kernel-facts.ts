@@ -50,3 +50,9 @@ export interface SharedMapping {
     complete: boolean;
   };
 }
+
+/** The facts as if these threads still slept in their calls. */
+export function withoutStops(kernel: KernelFacts, tids: ReadonlySet<number>): KernelFacts {
+  const threads = kernel.threads.map((thread) => (tids.has(thread.tid) ? { ...thread, stopped: undefined } : thread));
+  return { ...kernel, threads };
+}

@@ -5,7 +5,7 @@ import type { MemoryRange } from '../model/capture';
 import { LockscopeError, messageOf } from '../model/errors';
 import type { Limits } from '../model/limits';
 import type { Lock } from '../model/lock';
-import type { Snapshot } from '../model/snapshot';
+import type { Finding, Snapshot } from '../model/snapshot';
 import type { Located } from '../sources/protocol';
 import { collect } from '../inspect/collect';
 import { explainCapture } from '../inspect/surroundings';
@@ -62,6 +62,7 @@ export class Debuggee {
   private readonly connection: Connection;
   private readonly watchedLocks = new WatchedLocks();
   private readonly watched = new Set<Address>();
+  private readonly hung = new Set<number>();
   private readonly focus: FrameFocus;
   /** The kernel's id for the debugger's number of each thread, as of the last capture. */
   private tids = new Map<number | undefined, number>();
@@ -120,6 +121,11 @@ export class Debuggee {
   /** The snapshot of the present stop. `again` captures anew even if there is one. Rejects while the program runs. */
   capture(options?: { again?: boolean; signal?: AbortSignal }): Promise<Snapshot> {
     return this.captures.capture(options);
+  }
+
+  /** Takes what was proved while the program ran, so that a stop shows it too. */
+  noteHangs(findings: Finding[]): void {
+    for (const { threads, behind = [] } of findings) for (const tid of [...threads, ...behind]) this.hung.add(tid);
   }
 
   /** For when something has come into view. */
@@ -258,8 +264,8 @@ export class Debuggee {
     if (kind === 'live' && pid) await this.learnPid(pid);
     return explainCapture(capture, {
       local: pid === this.localPid,
+      hung: this.hung,
       signal,
-
       dist: dirname(this.host.agentFile),
       gdb: this.host.gdbPath?.(),
     });

@@ -36,6 +36,15 @@ describe('a hang with no cycle of mutexes', () => {
     await stall.waitFor({ state: 'hidden' });
   });
 
+  it('is noticed across a pipe, and the pause keeps what was proved before it', async () => {
+    const { program } = screen.build('test/programs/editor_pipes.c');
+    await bench.debug({ program });
+    const notice = screen.notifications.filter({ hasText: 'Deadlock in editor_pipes' });
+    await notice.getByRole('button', { name: 'Pause and Show Cycle' }).click();
+    await screen.locks.row('Deadlock: 2 processes wait for each other').waitFor();
+    await bench.screenshots('pipes');
+  });
+
   it("is noticed when a writer waits for readers, and a look at the guards shows the cycle and the reader's line", async () => {
     await bench.debug({ program: stalls.program, args: ['readers'] });
     const notice = screen.notifications.filter({ hasText: 'still waits to write table' });

@@ -5,6 +5,7 @@ import { stallOfChain } from './held';
 import { deadWaiters, stallsAtOtherEnds } from './other-process';
 import type { RankedStall } from './stall';
 import { starvedPools } from './starved-pool';
+import { stoppedCycles } from './stopped-cycle';
 import { endsAtUnknownHolder, stallOfUnknownHolders } from './unknown-holder';
 
 /** What holds up the threads that no finding explains, the most suspicious first. */
@@ -19,7 +20,13 @@ export function stallsIn(state: WaitState, findings: Pick<Finding, 'threads' | '
     return !stall && !blind.has(chain);
   });
   const size = ({ stall }: RankedStall): number => stall.threads.length + (stall.behind?.length ?? 0);
-  return [...ranked, ...stallsAtOtherEnds(rest, state), ...deadWaiters(state), ...starvedPools(state, explained)]
+  return [
+    ...ranked,
+    ...stoppedCycles(state, explained),
+    ...stallsAtOtherEnds(rest, state),
+    ...deadWaiters(state),
+    ...starvedPools(state, explained),
+  ]
     .sort((a, b) => b.suspicion - a.suspicion || size(b) - size(a))
     .map(({ stall }) => stall);
 }

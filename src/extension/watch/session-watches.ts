@@ -1,12 +1,13 @@
 import { findingKey } from '../../inspect/confirm';
 import type { Watch, WatchOptions } from '../../inspect/watch';
-import type { Snapshot } from '../../model/snapshot';
+import type { Finding, Snapshot } from '../../model/snapshot';
 import type { SessionState } from '../../session/state';
 import { doubtKey, doubtNoticeOf, doubtsIn, noticeOf, type Notice } from './notice';
 
 export interface WatchedSession {
   readonly localPid: number | undefined;
   readonly state: SessionState;
+  noteHangs(findings: Finding[]): void;
 }
 
 export interface WatchHost<Session> {
@@ -80,6 +81,7 @@ export class SessionWatches<Session extends WatchedSession> {
       reported,
       onHang: (snapshot, findings) => {
         debuggee.hang = snapshot;
+        session.noteHangs(findings);
         host.onChange();
         host.announce(session, noticeOf(snapshot, findings));
       },

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { checkProcess } from '../../../src/inspect/check';
 import { explanationsOf } from '../../../src/model/labels';
 import { renderText } from '../../../src/report/text/dump';
@@ -130,6 +131,24 @@ describe('following waits across processes', () => {
       await until('the stop', () => /^State:\tT/m.test(statusOf(tids.child)));
       assert.match((await check(pid)).stalls[0].title, /waits for its child .* which is stopped by a signal$/);
     }));
+
+  for (const [title, args, expected] of [
+    ['does not rule out a cycle through its pipe', ['both read'], ['process: child main']],
+    ['does not rule out a cycle through its semaphore', ['semaphore'], ['process: child main']],
+    ['is sure of a cycle through its wait for a child', ['unclosed'], ['process-deadlock: child main']],
+    ['finds nothing where a handler could write', ['both read', 'with a handler'], []],
+    ['finds nothing where the pipe has filled meanwhile', ['both ends'], []],
+  ] as [string, string[], string[]][]) {
+    it(`with the parent stopped, ${title}`, () =>
+      withScene('processes.c', args, async (staged) => {
+        process.kill(staged.pid, 'SIGSTOP');
+        await until('the stop', () => /^State:\tT/m.test(statusOf(staged.pid)));
+        await until('the child to block', () =>
+          /^(0|1|202) /.test(readFileSync(`/proc/${staged.tids.child}/syscall`, 'utf8')),
+        );
+        assert.deepEqual(outline(await check(staged.pid), staged), expected);
+      }));
+  }
 
   it('takes in the children, or several pids, when asked to, and gives each its stacks in a dump', () =>
     withScene('processes.c', ['mutexes', 'not awaited'], async (staged) => {

@@ -1,5 +1,6 @@
 /* Hangs across processes, and look-alikes in which some thread is still free. Run it in a folder of its own. */
 #include "scenes.h"
+#include <poll.h>
 #include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -13,7 +14,7 @@ static struct {
 static pthread_mutex_t private_lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_rwlock_t private_table = PTHREAD_RWLOCK_INITIALIZER;
 static pthread_cond_t never = PTHREAD_COND_INITIALIZER;
-static int ends[2];
+static int ends[2], replies[2];
 static const char *style;
 
 static void ignore(int number) {}
@@ -29,6 +30,13 @@ static void await_input(void) {
   CHECK(read(ends[0], &byte, 1));
 }
 
+static void await_reply(void) { CHECK(read(replies[0], &(char){0}, 1)); }
+static void flood_later(void) {
+  char path[64], stat[256] = "";
+  snprintf(path, sizeof path, "/proc/%d/stat", getppid());
+  for (int file; !strstr(stat, ") T "); close(file), poll(NULL, 0, 1)) CHECK(read(file = open(path, O_RDONLY), stat, sizeof stat - 1));
+  flood();
+}
 static void await_own_input(void) {
   char byte;
   signal(SIGALRM, ignore);
@@ -93,6 +101,13 @@ int main(int argc, char **argv) {
   if (!strncmp(style, "as nobody", 9)) become_nobody();
   if (!strncmp(style, "named", 5)) name_the_pipe(strcmp(style, "named, kept open") ? O_RDONLY : O_RDWR);
   SCENE("own input") child = start_child("child", await_own_input), close(ends[0]), close(ends[1]), then(await_that_child);
+  SCENE("both read") {
+    CHECK(pipe(replies));
+    start_child("child", await_input), close(ends[0]), close(replies[1]);
+    if (!strcmp(style, "with a handler")) signal(SIGALRM, ignore);
+    then(await_reply);
+  }
+  SCENE("both ends") start_child("child", flood_later), then(await_input);
   SCENE("unread") {
     child = start_child("child", flood), close(ends[1]);
     if (!strcmp(style, "with a reader")) asleep_in(start_named("reader", rest_in_thread, NULL)->tid, SYS_pause);

@@ -8,7 +8,7 @@ import { stuckHolder, unknownReader } from './hangs';
 
 describe('the watch over a debug session', () => {
   function setUp(wanted = true) {
-    const session = { localPid: 7, state: { kind: 'running' } as SessionState, wanted };
+    const session = { localPid: 7, state: { kind: 'running' } as SessionState, wanted, noteHangs: () => undefined };
     const [running, notices] = [new Set<WatchOptions>(), [] as string[]];
     const watches = new SessionWatches<typeof session>({
       isWanted: (each) => each.wanted,
