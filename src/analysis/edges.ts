@@ -61,7 +61,9 @@ function edgeToOtherEnd(facts: ThreadFacts, process: ProcessState, all: ProcessS
       (resource.wants === 'data' && processes.some((writer) => mayWriteInHandler(writer, process, facts))));
   // Another thread of the parent could start a child, and the end of any child will do.
   const mayGetChild = call?.child === -1 && process.threads.size > 1;
-  const outsiders = tooMany || isUnread || mayBeWoken || mayGetChild;
+  // The kernel refuses a cycle of fcntl locks, and a stopped thread has yet to ask again.
+  const mayBeRefused = !!facts.stopped && resource.kind === 'file-lock' && resource.style === 'fcntl';
+  const outsiders = tooMany || isUnread || mayBeWoken || mayBeRefused || mayGetChild;
   return {
     waiter,
     resource,

@@ -35,7 +35,7 @@ const LOCK_KINDS: Record<LockWaitKind, LockKind> = {
 /** `guard variable for Config::get() const::instance` has the function without its parameters, and the variable. */
 const STATIC_GUARD = /^guard variable for (?:(.*?)(?:\([^()]*\)(?: const)?)?::)?([^:]+)$/;
 /** The C++ libraries wait for some atomics on a word in a table of their own. */
-const LIBRARY_DATA = /^(std::|_ZZ?NSt)/;
+const LIBRARY_DATA = /^(std::|_ZZ?NSt|__w$)/;
 
 export function readLocksAndWaits(process: Process): LocksAndWaits {
   const ids = new ThreadIds(process);

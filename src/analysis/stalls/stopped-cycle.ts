@@ -25,7 +25,7 @@ export function stoppedCycles(state: WaitState, explained: ReadonlySet<number>):
       behind: [],
       title: `Deadlock not ruled out: ${homes.size} processes seem to wait for each other`,
       notes: [
-        `The wait of ${names(threadsOf(doubted, lookup))} may have ended since its process was stopped. Let it run for a few seconds to find out.`,
+        `The wait of ${names(threadsOf(doubted, lookup))} may end once its process goes on. Let it run for a few seconds to find out.`,
       ],
       suspicion: SUSPICION.waitsHolding,
     });

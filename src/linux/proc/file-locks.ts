@@ -1,4 +1,5 @@
-// The lines of /proc/locks and of fdinfo, as lock_get_status in Linux 6.12's fs/locks.c prints them.
+// File locks, held and wanted. /proc/locks and fdinfo are as lock_get_status in Linux 6.12's fs/locks.c prints them.
+import type { ReadBytes } from '../elf/elf';
 import { readSmallFile } from './files';
 
 export interface FileLock {
@@ -30,6 +31,32 @@ function parse(text: string | null, waiting: boolean): FileLock[] {
 /** The requests that are blocked. */
 export function wantedFileLocks(): FileLock[] {
   return parse(readSmallFile('/proc/locks'), true);
+}
+
+/** What a call asks for, but for its file and its process. */
+export type LockRequest = Omit<FileLock, 'pid' | 'inode'>;
+
+// As in Linux 6.12's include/uapi/asm-generic/fcntl.h.
+const FLOCK_MODES: Record<number, boolean | undefined> = { 1: false, 2: true };
+const WAITING_COMMANDS: Record<number, FileLock['style'] | undefined> = { 7: 'fcntl', 38: 'open-file' };
+const FCNTL_MODES = [false, true];
+/** `struct flock` on a 64-bit, little-endian CPU. */
+const RANGE = { bytes: 24, type: 0, whence: 2, start: 8, length: 16 };
+
+export function flockRequest(operation: number): LockRequest | undefined {
+  const exclusive = FLOCK_MODES[operation];
+  return exclusive === undefined ? undefined : { style: 'flock', exclusive, start: 0, end: Infinity };
+}
+
+/** Undefined also for a range that does not count forwards from the file's start. */
+export function fcntlRequest(command: number, address: number, read: ReadBytes): LockRequest | undefined {
+  const style = WAITING_COMMANDS[command];
+  const range = style && read(address, RANGE.bytes);
+  if (!style || range?.length !== RANGE.bytes || range.readInt16LE(RANGE.whence) !== 0) return undefined;
+  const exclusive = FCNTL_MODES[range.readInt16LE(RANGE.type)];
+  const [start, length] = [Number(range.readBigInt64LE(RANGE.start)), Number(range.readBigInt64LE(RANGE.length))];
+  if (exclusive === undefined || length < 0) return undefined;
+  return { style, exclusive, start, end: length === 0 ? Infinity : start + length - 1 };
 }
 
 /** The locks that a process holds through one descriptor, inherited ones included. */

@@ -37,7 +37,14 @@ const BLINDING: Record<string, string | undefined> = {
 const HELD: Lock['state'][] = ['locked', 'read-locked', 'write-locked'];
 
 /** Why a dump with no finding and no stall is no all-clear, if it is not. */
-function blindSpot({ threads = [], locks = [], stalls, warningDetails = [] }: Judged): string | null {
+function blindSpot({
+  target,
+  threads = [],
+  locks = [],
+  edges = [],
+  stalls,
+  warningDetails = [],
+}: Judged): string | null {
   const idle = new Set(threads.filter((thread) => thread.idle || thread.wait?.timed).map(({ tid }) => tid));
   const waiting = (some: Lock[]): number =>
     some.flatMap(({ waiters }) => waiters).filter((tid) => !idle.has(tid)).length;
@@ -49,6 +56,13 @@ function blindSpot({ threads = [], locks = [], stalls, warningDetails = [] }: Ju
   if (unowned > 0) return `${wait(unowned)} for a lock that does not record who holds it`;
   const raw = waiting(locks.filter((lock) => lock.kind === 'futex' && !lock.role));
   if (raw > 0) return `${wait(raw)} on a futex of an unknown kind`;
+  const followed = new Set(edges.map(({ waiter }) => waiter));
+  const calls = threads.flatMap(({ tid, blockedIn }) => (blockedIn && !followed.has(tid) ? blockedIn : []));
+  const locking = calls.filter(({ name }) => name === 'flock' || name === 'fcntl').length;
+  if (locking > 0) return `${wait(locking)} for a file lock whose holder is unknown`;
+  const outward = calls.filter(({ name, child }) => child !== undefined || name.startsWith('write')).length;
+  if (outward > 0 && (target?.source === 'core' || target?.source === 'remote'))
+    return `${wait(outward)} for a child or to write, and no other process can be seen from here`;
   return warningDetails.map(({ code }) => Object.hasOwn(BLINDING, code) && BLINDING[code]).find(Boolean) || null;
 }
 

@@ -1,9 +1,12 @@
 import { readlinkSync } from 'node:fs';
 import { decodeSystemCall, maySleep } from '../../abi/system-calls';
+import { withReader } from '../../linux/elf/headers';
 import { whileAlive } from '../../linux/proc/access';
+import { fcntlRequest, flockRequest, type LockRequest } from '../../linux/proc/file-locks';
 import { readListed, type ProcessScan } from '../../linux/proc/scan';
 import { readStatus } from '../../linux/proc/status';
 import { parseSyscall, type Task } from '../../linux/proc/tasks';
+import type { Address } from '../../model/address';
 import type { KernelFacts, SharedMapping, ThreadFacts } from '../../model/kernel-facts';
 import { otherEndOf } from './other-ends';
 
@@ -35,7 +38,7 @@ export function readKernelFacts({ pid, arch, tasks, sharedMappings, scan }: Kern
     const file =
       call.descriptor !== undefined && whileAlive(pid, tid, () => readlinkSync(`/proc/${tid}/fd/${call.descriptor}`));
     if (file) call.file = file;
-    const otherEnd = otherEndOf(pid, tid, call, scan);
+    const otherEnd = otherEndOf(pid, tid, call, scan, stopped && lockRequestOf(pid, tid, call.name, raw.args, arch));
     // A process in a PID namespace knows its child by another id.
     if (otherEnd && call.child !== undefined && call.child > 0) call.child = otherEnd.pids[0];
     return { tid, pc, sp, stopped, call, otherEnd };
@@ -52,6 +55,22 @@ export function readKernelFacts({ pid, arch, tasks, sharedMappings, scan }: Kern
         : mapping,
     ),
   };
+}
+
+function lockRequestOf(
+  pid: number,
+  tid: number,
+  call: string,
+  args: Address[],
+  arch: string | null,
+): LockRequest | undefined {
+  const [, operation = 0, range = 0] = args.map(Number);
+  if (call === 'flock') return flockRequest(operation);
+  if (call !== 'fcntl' || !arch?.endsWith('64')) return undefined;
+  return (
+    whileAlive(pid, tid, () => withReader(`/proc/${tid}/mem`, (read) => fcntlRequest(operation, range, read))) ??
+    undefined
+  );
 }
 
 /** The other processes that this one's threads wait for. */

@@ -1,6 +1,12 @@
 // Which processes could end a thread's wait for a child, a pipe or a file lock.
 import { statSync } from 'node:fs';
-import { conflicts, heldFileLocks, wantedFileLocks } from '../../linux/proc/file-locks';
+import {
+  conflicts,
+  heldFileLocks,
+  wantedFileLocks,
+  type FileLock,
+  type LockRequest,
+} from '../../linux/proc/file-locks';
 import { readSmallFile, unlessGone } from '../../linux/proc/files';
 import { readListed, type Descriptor, type ProcessScan } from '../../linux/proc/scan';
 import { readStatus } from '../../linux/proc/status';
@@ -11,12 +17,22 @@ import { isNamedPipe } from '../../model/wait-edge';
 const [READ_ONLY, WRITE_ONLY, READ_WRITE, ACCESS_MODE] = [0, 1, 2, 3];
 const NONBLOCKING = 0o4000;
 
-export function otherEndOf(pid: number, tid: number, call: BlockedCall, scan: ProcessScan): OtherEnd | undefined {
+/** `request` is that of a stopped thread, which the kernel no longer lists. */
+export function otherEndOf(
+  pid: number,
+  tid: number,
+  call: BlockedCall,
+  scan: ProcessScan,
+  request?: LockRequest,
+): OtherEnd | undefined {
   const { name, child, file, descriptor } = call;
   if (child !== undefined) return children(pid, child, scan);
   if (!file) return undefined;
   const own = { pid, link: `/proc/${tid}/fd/${descriptor}`, info: `/proc/${tid}/fdinfo/${descriptor}` };
-  if (name === 'flock' || name === 'fcntl') return lockHolders(own, name, file, scan);
+  if (name === 'flock' || name === 'fcntl') {
+    const inode = inodeOf(own);
+    return lockHolders(own, request ? [{ ...request, pid, inode }] : listedRequests(pid, name, inode), file, scan);
+  }
   if (!/^(read|write)v?$/.test(name) || (isNamedPipe(file) && !sleepsInPipe(tid))) return undefined;
   return pipeUsers(own, file, name.startsWith('read') ? 'data' : 'room', scan);
 }
@@ -64,18 +80,26 @@ function children(pid: number, child: number, scan: ProcessScan): OtherEnd | und
   return { resource: { kind: 'child', pids }, pids, complete };
 }
 
-/** /proc/locks names who took a lock, but whoever shares that descriptor holds it, and only fdinfo shows that. */
-function lockHolders(waiter: Descriptor, call: string, file: string, scan: ProcessScan): OtherEnd | undefined {
-  const { pid, info } = waiter;
-  const inode = inodeOf(waiter);
+/** The blocked requests that could be those of a thread of this process, the process's own first. */
+function listedRequests(pid: number, call: string, inode: string): FileLock[] {
   const requests = wantedFileLocks().filter(
-    (lock) =>
-      lock.inode === inode && (lock.style === 'flock') === (call === 'flock') && (lock.pid === pid || lock.pid === -1),
+    (lock) => lock.inode === inode && (lock.style === 'flock') === (call === 'flock'),
   );
-  // Where several requests could be this thread's, only a lock that is in the way of them all counts.
-  const own = requests.filter((lock) => lock.pid === pid);
-  const wanted = own.length > 0 && call === 'flock' ? own : requests;
-  const [first] = own.length > 0 ? own : wanted;
+  const [own, nameless] = [requests.filter((lock) => lock.pid === pid), requests.filter((lock) => lock.pid === -1)];
+  return own.length > 0 && call === 'flock' ? own : [...own, ...nameless];
+}
+
+/**
+ * Only a lock that is in the way of all the `wanted` counts. /proc/locks names who took it, but whoever shares that
+ * descriptor holds it, and only fdinfo shows that.
+ */
+function lockHolders(
+  { pid, info }: Descriptor,
+  wanted: FileLock[],
+  file: string,
+  scan: ProcessScan,
+): OtherEnd | undefined {
+  const [first] = wanted;
   if (!first) return undefined;
   const throughOwn = new Set(
     heldFileLocks(info)

@@ -7,6 +7,7 @@ import { until } from '../../editor/harness/until';
 import { bareGdb, dumpJson, lockscope } from '../../support/cli';
 import { assertValidDump } from '../../support/schema';
 import { skip } from '../../support/skip';
+import { gcore } from '../cli/support';
 import { check, statusOf } from '../proc/support';
 import { outline, withScene } from './support';
 
@@ -136,6 +137,14 @@ describe('following waits across processes', () => {
     ['does not rule out a cycle through its pipe', ['both read'], ['process: child main']],
     ['does not rule out a cycle through its semaphore', ['semaphore'], ['process: child main']],
     ['is sure of a cycle through its wait for a child', ['unclosed'], ['process-deadlock: child main']],
+    ['is sure of a cycle through its flock', ['files with child', 'flock'], ['process-deadlock: child main']],
+    [
+      'is sure of one through its open-file-description lock',
+      ['files with child', 'ofd'],
+      ['process-deadlock: child main'],
+    ],
+    ['does not rule out one through its fcntl lock', ['mixed with child', 'fcntl'], ['process: child main']],
+    ['names the holder of the range that it wants', ['file held', 'fcntl'], ['process: holder < main']],
     ['finds nothing where a handler could write', ['both read', 'with a handler'], []],
     ['finds nothing where the pipe has filled meanwhile', ['both ends'], []],
   ] as [string, string[], string[]][]) {
@@ -143,10 +152,20 @@ describe('following waits across processes', () => {
       withScene('processes.c', args, async (staged) => {
         process.kill(staged.pid, 'SIGSTOP');
         await until('the stop', () => /^State:\tT/m.test(statusOf(staged.pid)));
-        await until('the child to block', () =>
-          /^(0|1|202) /.test(readFileSync(`/proc/${staged.tids.child}/syscall`, 'utf8')),
-        );
+        const call = () => readFileSync(`/proc/${staged.tids.child}/syscall`, 'utf8');
+        if (args[0] === 'both ends') await until('the pipe to fill', () => call().startsWith('1 '));
         assert.deepEqual(outline(await check(staged.pid), staged), expected);
+      }));
+  }
+
+  for (const [args, doubt] of [
+    [['unread'], 'for a child or to write'],
+    [['files with child', 'flock'], 'for a file lock'],
+  ] as [string[], string][]) {
+    it(`gives no all-clear from a core whose thread waits ${doubt}`, () =>
+      withScene('processes.c', args, async ({ pid }) => {
+        const text = renderText(await dumpJson(['--core', gcore(pid)]));
+        assert.match(text, new RegExp(`^Deadlock not ruled out: 1 thread waits ${doubt}`));
       }));
   }
 

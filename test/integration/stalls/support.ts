@@ -29,9 +29,11 @@ export function withScene<T>(source: string, args: string[], use: (staged: Stage
   });
 }
 
+/** A thread that waits for the disk has not come to rest either. */
 function callOf(tid: number): string {
   try {
-    return readFileSync(`/proc/${tid}/syscall`, 'utf8');
+    const call = readFileSync(`/proc/${tid}/syscall`, 'utf8');
+    return /^State:\t[RD]/m.test(readFileSync(`/proc/${tid}/status`, 'utf8')) ? 'running' : call;
   } catch {
     return 'ended';
   }

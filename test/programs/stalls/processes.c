@@ -119,6 +119,8 @@ int main(int argc, char **argv) {
     then(await_that_child);
   }
   SCENE("files") start_two(files_forward, files_backward);
+  SCENE("files with child") start_child("child", files_backward), then(files_forward);
+  SCENE("mixed with child") start_child("child", file_then_mutex), then(mutex_then_file);
   SCENE("mixed") start_two(file_then_mutex, mutex_then_file);
   SCENE("file held") {
     if (strcmp(style, "flock")) asleep_in(start_child("neighbour", hold_other_range), SYS_pause);
