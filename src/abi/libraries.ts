@@ -63,7 +63,10 @@ export const LIBRARY_ROWS: ReadonlyMap<string, LibraryRow> = new Map(
 /** The functions in which a thread wants to read. */
 export const READ_CALLS = new RegExp(table.readCalls);
 
-/** Calls that let go of a lock behind its guard's back, with the locks' classes, or `mutex` for libc's. */
+/**
+ * Calls that let go of a lock behind its guard's back, with the locks' classes, or `mutex` for libc's. Inside
+ * a call of `unless`, the lock is the library's own.
+ */
 export const RELEASING_CALLS = table.releasingCalls.map(({ calls, unless, releases }) => ({
   calls: new RegExp(calls),
   unless: unless ? new RegExp(unless) : undefined,

@@ -16,6 +16,8 @@ export const explains = (frame: Frame): boolean => !!frame.signal || EXPLAINING.
 /** These say no more than the system call that they make. */
 const PLAIN_CALL =
   /^_*(GI_+)?(libc_)?(\w*sleep|p?poll|p?select|epoll_p?wait|pause|sig\w+|wait\w*|read|write|recv\w*|send\w*|accept4?|flock|fcntl\w*)$/;
+/** Any other function that waits on a condvar, as `QThread::wait` does, tells what for. */
+const PLAIN_COND_WAIT = /cond|cnd_|future|mutex|lock|^_/i;
 const WAITS_INSIDE_OTHER_CALLS = new Set(['libc', 'futex', 'cond-drain']);
 
 /** `transfer at bank.c:14`, with the place set off. */
@@ -36,6 +38,7 @@ export function calleeOf({ frames, site, wait, blockedIn }: Thread): string | nu
   const explaining = frames.slice(0, site ?? 0).findLast(explains);
   if (explaining) return explaining.signal ? 'a signal handler' : libraryLabel(explaining);
   if (blockedIn && isRuntime(callee) && (!callee.function || PLAIN_CALL.test(callee.function))) return null;
+  if (wait?.kind === 'cond' && callee.function && !PLAIN_COND_WAIT.test(callee.function)) return libraryLabel(callee);
   return !wait || WAITS_INSIDE_OTHER_CALLS.has(wait.kind) || !isRuntime(callee) ? libraryLabel(callee) : null;
 }
 

@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { holderPlace, lockLabel } from '../../../src/model/labels';
 import type { Lock } from '../../../src/model/lock';
 import type { Snapshot } from '../../../src/model/snapshot';
+import { renderText } from '../../../src/report/text/dump';
 import { bareGdb, dumpJson } from '../../support/cli';
 import { gdbOfVersion } from '../../support/gdbs';
 import { attachedTo, inGdb } from '../../support/in-gdb';
@@ -167,6 +168,19 @@ describe('trouble with frames and debug info', () => {
 });
 
 describe('guards', () => {
+  it("count while a library waits on a mutex of its own, and not while it waits on the guard's", async function () {
+    const packages = ['Qt5Core', 'glib-2.0'];
+    const build: Build = { source: 'waits_under_guard.cc', compiler: 'gcc', level: '0', packages };
+    requireTools(this, build);
+    const {
+      staged: { tids },
+      snapshot,
+    } = await dumpOf(build);
+    const holdersFor = (name: string) => lockOf(snapshot, tids[`behind ${name}`]).holders?.map(({ tid }) => tid);
+    assert.deepEqual(['joiner', 'popper', 'main'].map(holdersFor), [[tids.joiner], [tids.popper], undefined]);
+    assert.match(renderText(snapshot), /is inside QThread::wait/);
+  });
+
   for (const version of ['10', 'newest'] as const) {
     it(`are read by gdb ${version} too, from optimised code and from the source`, () =>
       withStaged(compile('libraries/global_guards.cc', { flags: ['-std=c++17', '-g', '-O2'] }), async (staged) => {
