@@ -19,6 +19,10 @@ const DECODERS: Record<DeclaredKind, (struct: Struct) => LockState> = {
   spinlock: decodeSpinlock,
 };
 
+export function decodeStruct(kind: DeclaredKind, struct: Struct): LockState {
+  return DECODERS[kind](struct);
+}
+
 export function isValid(lock: LockState): boolean {
   return lock.state !== null && lock.state !== 'invalid' && lock.state !== 'unknown';
 }
@@ -31,7 +35,7 @@ export interface Reading {
 /** The readings of the bytes that make most sense: one, unless the layouts cannot be told apart. */
 export function bestReadings(kind: DeclaredKind, bytes: Uint8Array, platform: Platform, layouts: Layout[]): Reading[] {
   const sense = ({ lock }: Reading): number => ('groups' in lock ? 2 : isValid(lock) ? 1 : 0);
-  const readings = layouts.map((layout) => ({ layout, lock: DECODERS[kind](new Struct(layout, bytes, platform)) }));
+  const readings = layouts.map((layout) => ({ layout, lock: decodeStruct(kind, new Struct(layout, bytes, platform)) }));
   if (readings.length === 1) return readings;
   const best = Math.max(...readings.map(sense));
   return readings.filter((reading) => sense(reading) === best);

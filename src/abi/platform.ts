@@ -60,11 +60,12 @@ const LAYOUTS: Record<Structure, Layout[]> = layouts;
 const OLDEST_UNNAMED_VERSION = '2.25';
 
 export function isVersionBefore(version: string, other: string): boolean {
-  const rank = (text: string): number => {
-    const [major = 0, minor = 0] = text.split('.').map((part) => parseInt(part, 10));
-    return major * 1000 + minor;
-  };
-  return rank(version) < rank(other);
+  return rankOf(version) < rankOf(other);
+}
+
+function rankOf(version: string): number {
+  const dot = version.indexOf('.');
+  return parseInt(version, 10) * 1000 + (dot < 0 ? 0 : parseInt(version.slice(dot + 1), 10));
 }
 
 function fits(layout: Layout, { libc, arch, libcVersion }: PlatformFacts): boolean {

@@ -41,7 +41,7 @@ export class Memory {
 
   private keep(start: number, bytes: Buffer): void {
     for (let at = 0; at + CHUNK <= bytes.length; at += CHUNK)
-      this.chunks.set(start + at, bytes.subarray(at, at + CHUNK));
+      this.chunks.set(start + at, new Uint8Array(bytes.buffer, bytes.byteOffset + at, CHUNK));
   }
 
   private fetch(chunk: number): Uint8Array | undefined {
@@ -63,6 +63,9 @@ export class Memory {
   readUpTo(address: Address, size: number): Uint8Array {
     const start = Number(address);
     if (start < PAGE || start + size > Number.MAX_SAFE_INTEGER) return NOTHING;
+    const offset = start % CHUNK;
+    const only = offset + size <= CHUNK && this.chunks.get(start - offset);
+    if (only) return only.subarray(offset, offset + size);
     const parts: Uint8Array[] = [];
     let whole = true;
     for (const chunk of chunksOf(start, size)) {
@@ -76,7 +79,7 @@ export class Memory {
     }
     if (parts.length === 0) return NOTHING;
     const joined = parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
-    return joined.subarray(start % CHUNK, (start % CHUNK) + size);
+    return joined.subarray(offset, offset + size);
   }
 
   /** What has been missed and never requested. Each range lies within a page, so it is readable whole or not at all. */

@@ -9,7 +9,7 @@ export function toAddress(value: bigint | number): Address {
 }
 
 export function plus(address: Address, bytes: number): Address {
-  return toAddress(BigInt(address) + BigInt(bytes));
+  return bytes === 0 ? address : toAddress(BigInt(address) + BigInt(bytes));
 }
 
 /** How many bytes `address` lies above `base`; negative when it lies below. */

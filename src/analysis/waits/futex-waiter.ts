@@ -1,4 +1,4 @@
-import { decodeLock, isValid } from '../../abi/lock';
+import { decodeStruct, isValid } from '../../abi/lock';
 import type { Layout } from '../../abi/platform';
 import { offsetOf, type Struct } from '../../abi/struct';
 import { plus, type Address } from '../../model/address';
@@ -69,9 +69,8 @@ export function candidateAt(
   layout: Layout,
   lock: Address,
 ): Candidate | undefined {
-  const [bytes, struct] = [process.memory.read(lock, layout.size), process.struct(layout, lock)];
-  const decoded = bytes && decodeLock(kind, bytes, process.platform, [layout]);
-  return struct && decoded && { lock, layout, struct, valid: isValid(decoded) };
+  const struct = process.struct(layout, lock);
+  return struct && { lock, layout, struct, valid: isValid(decodeStruct(kind, struct)) };
 }
 
 export function isDeclared({ process }: FutexWaiter, kind: DeclaredKind, lock: Address): boolean {

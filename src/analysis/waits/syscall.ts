@@ -28,6 +28,8 @@ export function syscallOf(process: Process, thread: CapturedThread): Syscall | u
 }
 
 export function signed(process: Process, register: Address): number {
+  // Most values are too short to have the sign bit set, and a BigInt is slow.
+  if (register.length < '0x80000000'.length) return Number(register);
   return Number(BigInt.asIntN(process.platform.wordSize * 8, BigInt(register)));
 }
 
