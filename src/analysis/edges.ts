@@ -2,6 +2,7 @@
 import { lockEdges } from '../model/lock-edges';
 import type { ThreadFacts } from '../model/kernel-facts';
 import type { WaitEdge } from '../model/wait-edge';
+import { withPrivateWaits } from './private-waits';
 import { mappingOf, sharersOf } from './shared-locks';
 import type { ProcessState } from './wait-state';
 
@@ -10,7 +11,7 @@ const MOST_BLOCKERS = 64;
 
 export function edgesOf(processes: ProcessState[]): WaitEdge[] {
   const tids = new Set(processes.flatMap(({ threads }) => [...threads.keys()]));
-  return processes.flatMap((process, index) => {
+  const edges = processes.flatMap((process, index) => {
     const pid = index > 0 ? (process.target.pid ?? undefined) : undefined;
     const facts = new Map(process.kernel?.threads.map((thread) => [thread.tid, thread]));
     const ofLocks = lockEdges(process.threads.values(), process.locks, { tids, pid }).map((edge) =>
@@ -18,6 +19,7 @@ export function edgesOf(processes: ProcessState[]): WaitEdge[] {
     );
     return [...ofLocks, ...[...facts.values()].flatMap((thread) => edgeToOtherEnd(thread, process, processes) ?? [])];
   });
+  return withPrivateWaits(edges, processes);
 }
 
 /** The threads of these processes, any one of which could end the wait. */

@@ -61,6 +61,8 @@ function doubtsOf(cycle: Thread[], lookup: Lookup): string {
       const what = resourceLabel(edge.resource, lookup);
       if (edge.resource.kind === 'pipe' && isNamedPipe(edge.resource.file))
         return `another process could still open ${escapeControls(edge.resource.file)}`;
+      if (lock && edge.blockers.every((other) => lookup.otherProcessOf(other) === lookup.otherProcessOf(tid)))
+        return `a signal handler could still end the wait for ${what}`;
       return lock
         ? `a process that is yet to start could still act on ${what}`
         : `a process that could not be read may yet end the wait for ${what}`;

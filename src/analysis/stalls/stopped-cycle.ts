@@ -16,7 +16,7 @@ export function stoppedCycles(state: WaitState, explained: ReadonlySet<number>):
   const edges = edgesOf([{ ...target, kernel: withoutStops(target.kernel, stopped) }, ...processes.slice(1)]);
   return cyclesAmong(edges, new Set()).cycles.flatMap(({ strength, threads }) => {
     const homes = new Set(threads.map((tid) => lookup.otherProcessOf(tid)));
-    const doubted = threads.filter((tid) => stopped.has(tid) && lookup.edge(tid)?.outsiders);
+    const doubted = threads.filter((tid) => stopped.has(tid));
     if (strength === 'timed' || homes.size < 2 || doubted.length === 0) return [];
     if (threads.some((tid) => explained.has(tid)) || doubted.some((tid) => isOver(lookup.edge(tid), edges))) return [];
     return stallOf(state, {

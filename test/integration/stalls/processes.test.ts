@@ -52,6 +52,14 @@ const CASES: Record<string, Case> = {
     args: ['own input', 'to wake itself'],
     outline: [],
   },
+  "suspects a cycle where the child's main thread waits for the thread that fills the pipe": {
+    args: ['helper'],
+    outline: ['probable-deadlock: helper main < child'],
+    says: /room in pipe:.*It is not certain.*before reading its output/s,
+  },
+  'finds nothing there while another thread could wake it': { args: ['helper', 'with a free thread'], outline: [] },
+  'finds nothing there when a handler could wake it': { args: ['helper', 'with a handler'], outline: [] },
+  'finds nothing there when that thread only awaits input': { args: ['helper', 'idle'], outline: [] },
   'finds a cycle of flock among the workers': {
     args: ['files', 'flock'],
     outline: WORKERS,

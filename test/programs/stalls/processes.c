@@ -68,6 +68,16 @@ static void take_first(void) { pthread_mutex_lock(&zone->first); }
 static void hold_first(void) { take_first(), rest(); }
 static void await_change(void) { take_first(), pthread_cond_wait(&zone->changed, &zone->first); }
 static void await_turn(void) { sem_wait(&zone->turn); }
+static void flood_in_thread(void *unused) { flood(); }
+static void read_in_thread(void *unused) { await_input(); }
+static void await_helper(void) {
+  static sem_t done;
+  sem_init(&done, 0, 0);
+  if (!strcmp(style, "with a handler")) signal(SIGALRM, ignore);
+  if (!strcmp(style, "with a free thread")) start_named("free", rest_in_thread, NULL);
+  start_named("helper", strcmp(style, "idle") ? flood_in_thread : read_in_thread, NULL);
+  rendezvous(&zone->holding, 2), sem_wait(&done);
+}
 static void read_table(void *unused) { pthread_rwlock_rdlock(&private_table), rest(); }
 static void write_table(void) { pthread_rwlock_wrlock(&private_table); }
 static void lose_wakeup(void) { pthread_mutex_lock(&private_lock), pthread_cond_wait(&never, &private_lock); }
@@ -101,6 +111,7 @@ int main(int argc, char **argv) {
   if (!strncmp(style, "as nobody", 9)) become_nobody();
   if (!strncmp(style, "named", 5)) name_the_pipe(strcmp(style, "named, kept open") ? O_RDONLY : O_RDWR);
   SCENE("own input") child = start_child("child", await_own_input), close(ends[0]), close(ends[1]), then(await_that_child);
+  SCENE("helper") child = start_child("child", await_helper), rendezvous(&zone->holding, 2), then(await_that_child);
   SCENE("both read") {
     CHECK(pipe(replies));
     start_child("child", await_input), close(ends[0]), close(replies[1]);
