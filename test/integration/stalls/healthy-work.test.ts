@@ -26,6 +26,13 @@ for work in [serve] * 4 + [ask] * 2:
     if os.fork() == 0: work()
 os.wait()`;
 
+const QUEUES = `
+from multiprocessing import Process, Queue
+def fill(queue): queue.put(bytes(8 << 20))
+while True:
+    queue = Queue(); child = Process(target=fill, args=(queue,)); child.start()
+    queue.get(); child.join()`;
+
 const WRITER = `while :; do sqlite3 -cmd '.timeout 9000' db 'create table if not exists t(n); insert into t values (1)'; done`;
 
 /** Each with the kind of wait that it must have been seen in, or the test would prove nothing. */
@@ -36,6 +43,7 @@ const WORK: Record<string, [script: string, resource: string]> = {
   ],
   'shell pipelines': ['while :; do x=$(seq 300000 | tac | gzip -1 | gunzip | sort -n | tail -1); done', 'pipe'],
   'a pre-forking server under load': ['exec python3 -c "$SERVER"', 'file-lock'],
+  'children that hand results over through threads and queues': ['exec python3 -c "$QUEUES"', 'pipe'],
   'writers that share a SQLite file': [`for i in 1 2 3; do ${WRITER} & done; wait`, 'child'],
 };
 
@@ -43,7 +51,7 @@ describe('healthy work in several processes', () => {
   for (const [name, [script, resource]] of Object.entries(WORK)) {
     it(`gives no finding in ${ROUNDS} checks of ${name}`, async function () {
       this.timeout(120_000 + ROUNDS * 2000);
-      const env = { ...process.env, SERVER, SOURCE: join(ROOT, 'test/programs/turmoil.c') };
+      const env = { ...process.env, SERVER, QUEUES, SOURCE: join(ROOT, 'test/programs/turmoil.c') };
       const job = spawn('sh', ['-c', script], { cwd: scratchFolder(), env, detached: true, stdio: 'ignore' });
       const stop = stopperOf(job);
       const seen = new Set<string>();
