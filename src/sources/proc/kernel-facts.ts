@@ -38,7 +38,8 @@ export function readKernelFacts({ pid, arch, tasks, sharedMappings, scan }: Kern
     const file =
       call.descriptor !== undefined && whileAlive(pid, tid, () => readlinkSync(`/proc/${tid}/fd/${call.descriptor}`));
     if (file) call.file = file;
-    const otherEnd = otherEndOf(pid, tid, call, scan, stopped && lockRequestOf(pid, tid, call.name, raw.args, arch));
+    const stop = stopped && { request: lockRequestOf(pid, tid, call.name, raw.args, arch) };
+    const otherEnd = otherEndOf(pid, tid, call, scan, stop);
     // A process in a PID namespace knows its child by another id.
     if (otherEnd && call.child !== undefined && call.child > 0) call.child = otherEnd.pids[0];
     return { tid, pc, sp, stopped, call, otherEnd };

@@ -1,5 +1,5 @@
 // Which processes could end a thread's wait for a child, a pipe or a file lock.
-import { statSync } from 'node:fs';
+import { statSync, type BigIntStats } from 'node:fs';
 import {
   conflicts,
   heldFileLocks,
@@ -7,7 +7,7 @@ import {
   type FileLock,
   type LockRequest,
 } from '../../linux/proc/file-locks';
-import { readSmallFile, unlessGone } from '../../linux/proc/files';
+import { readSmallFile } from '../../linux/proc/files';
 import { readListed, type Descriptor, type ProcessScan } from '../../linux/proc/scan';
 import { readStatus } from '../../linux/proc/status';
 import type { OtherEnd } from '../../model/kernel-facts';
@@ -17,13 +17,13 @@ import { isNamedPipe } from '../../model/wait-edge';
 const [READ_ONLY, WRITE_ONLY, READ_WRITE, ACCESS_MODE] = [0, 1, 2, 3];
 const NONBLOCKING = 0o4000;
 
-/** `request` is that of a stopped thread, which the kernel no longer lists. */
+/** `stop` is given for a stopped thread, whose `request` for a file lock the kernel no longer lists. */
 export function otherEndOf(
   pid: number,
   tid: number,
   call: BlockedCall,
   scan: ProcessScan,
-  request?: LockRequest,
+  stop?: { request?: LockRequest },
 ): OtherEnd | undefined {
   const { name, child, file, descriptor } = call;
   if (child !== undefined) return children(pid, child, scan);
@@ -31,9 +31,11 @@ export function otherEndOf(
   const own = { pid, link: `/proc/${tid}/fd/${descriptor}`, info: `/proc/${tid}/fdinfo/${descriptor}` };
   if (name === 'flock' || name === 'fcntl') {
     const inode = inodeOf(own);
-    return lockHolders(own, request ? [{ ...request, pid, inode }] : listedRequests(pid, name, inode), file, scan);
+    const wanted = stop?.request ? [{ ...stop.request, pid, inode }] : listedRequests(pid, name, inode);
+    return lockHolders(own, wanted, file, scan);
   }
-  if (!/^(read|write)v?$/.test(name) || (isNamedPipe(file) && !sleepsInPipe(tid))) return undefined;
+  if (!/^(read|write)v?$/.test(name)) return undefined;
+  if (isNamedPipe(file) && !(stop ? statOf(own)?.isFIFO() : sleepsInPipe(tid))) return undefined;
   return pipeUsers(own, file, name.startsWith('read') ? 'data' : 'room', scan);
 }
 
@@ -59,9 +61,16 @@ function pipeUsers(own: Descriptor, file: string, wants: 'data' | 'room', scan: 
   return { resource, pids, complete: false, awaitsNewcomers };
 }
 
-function inodeOf({ link }: Descriptor): string {
-  return String(unlessGone(() => statSync(link, { bigint: true }).ino));
+/** Undefined where the descriptor has been closed, or its file system will not say. */
+function statOf({ link }: Descriptor): BigIntStats | undefined {
+  try {
+    return statSync(link, { bigint: true });
+  } catch {
+    return undefined;
+  }
 }
+
+const inodeOf = (descriptor: Descriptor): string => String(statOf(descriptor)?.ino);
 
 function flagsIn(fdinfo: string): number | undefined {
   const flags = /^flags:\s*(\d+)/m.exec(readSmallFile(fdinfo) ?? '')?.[1];

@@ -143,6 +143,7 @@ describe('following waits across processes', () => {
 
   for (const [title, args, expected] of [
     ['does not rule out a cycle through its pipe', ['both read'], ['process: child main']],
+    ['does not rule out a cycle through its named pipe', ['both write', 'named'], ['process: child main']],
     ['does not rule out a cycle through its semaphore', ['semaphore'], ['process: child main']],
     ['is sure of a cycle through its wait for a child', ['unclosed'], ['process-deadlock: child main']],
     ['is sure of a cycle through its flock', ['files with child', 'flock'], ['process-deadlock: child main']],

@@ -31,6 +31,7 @@ static void await_input(void) {
 }
 
 static void await_reply(void) { CHECK(read(replies[0], &(char){0}, 1)); }
+static void flood_replies(void) { close(ends[1]), ends[0] = replies[0], ends[1] = replies[1], flood(); }
 static void flood_later(void) {
   char path[64], stat[256] = "";
   snprintf(path, sizeof path, "/proc/%d/stat", getppid());
@@ -117,6 +118,10 @@ int main(int argc, char **argv) {
     start_child("child", await_input), close(ends[0]), close(replies[1]);
     if (!strcmp(style, "with a handler")) signal(SIGALRM, ignore);
     then(await_reply);
+  }
+  SCENE("both write") {
+    CHECK(pipe(replies));
+    start_child("child", flood_replies), close(replies[1]), then(flood);
   }
   SCENE("both ends") start_child("child", flood_later), then(await_input);
   SCENE("unread") {
