@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { join } from 'node:path';
 import { lineOf, sourcePath, type Adapter } from '../integration/adapter/client';
 import { runsFree } from '../integration/adapter/expectations';
 import { CDT, gdbDap, LLDB_DAP } from '../integration/adapter/others';
@@ -70,7 +71,11 @@ describe('debuggers in VS Code', () => {
     });
   });
 
-  const OTHERS = { 'cdt-gdb-adapter': () => CDT, "gdb's own adapter": () => gdbDap('16'), 'lldb-dap': () => LLDB_DAP };
+  const OTHERS = {
+    'cdt-gdb-adapter': () => CDT,
+    "gdb's own adapter": () => gdbDap('16', '-ix', join(__dirname, 'other-debuggers/one_at_a_time.py')),
+    'lldb-dap': () => LLDB_DAP,
+  };
   for (const [name, adapter] of Object.entries(OTHERS)) {
     describe(name, () => {
       it('has its deadlock noticed, dumped while it runs, and shown on a pause, with nothing else disturbed', async () => {

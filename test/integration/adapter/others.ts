@@ -12,9 +12,9 @@ export const CDT: Adapter = {
 
 export const LLDB_DAP: Adapter = { type: 'lldb-dap', command: ['lldb-dap-19'] };
 
-export const gdbDap = (version: '16' | 'newest'): Adapter => ({
+export const gdbDap = (version: '16' | 'newest', ...options: string[]): Adapter => ({
   type: 'gdb',
-  command: [gdbOfVersion(version), '-nx', '-q', '-iex', SOFTWARE_WATCHPOINTS, '-i', 'dap'],
+  command: [gdbOfVersion(version), '-nx', '-q', '-iex', SOFTWARE_WATCHPOINTS, ...options, '-i', 'dap'],
 });
 
 export function imitation(type: string): Adapter {
