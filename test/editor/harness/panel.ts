@@ -11,6 +11,18 @@ export function stacksRow(screen: Screen, kind: string, text: string | RegExp): 
   return panelOf(screen).locator(`#stacks .row.${kind}`, { hasText: text }).first();
 }
 
+/**
+ * VS Code looks at a page's focus every 250 ms, and a report that comes after a click on a frame has that frame's file
+ * opened over the panel. So the button stays down until a longer timer in the page has run.
+ */
+export async function clickSlowly(target: Locator): Promise<void> {
+  const { mouse } = target.page();
+  await target.hover();
+  await mouse.down();
+  await target.evaluate(() => new Promise((resolve) => setTimeout(resolve, 300)));
+  await mouse.up();
+}
+
 /** Runs examples/clinic.cc into its deadlock, pauses it, and opens the stacks beside the source. */
 export async function showClinicStacks(screen: Screen): Promise<ReturnType<Screen['build']>> {
   const { bench } = screen;
