@@ -16,8 +16,8 @@ export class LastingStalls {
     return lasting.join() !== this.shown;
   }
 
-  /** The stalls that last, if they are not the ones that were shown. */
-  update(snapshot: Snapshot): Stall[] | undefined {
+  /** The stalls that last, if they are not the ones that were shown. Those without names stay due. */
+  update(snapshot: Snapshot, hasNames: boolean): Stall[] | undefined {
     const lookup = lookupOf(snapshot);
     const waiterOf = ({ kind, threads, behind = [] }: Stall): number =>
       (kind === 'unknown-holder' ? threads : [...behind, ...threads]).find((tid) => lookup.edge(tid)) ?? 0;
@@ -30,7 +30,7 @@ export class LastingStalls {
     );
     const lasting = stalls.filter((stall) => this.hasLasted(waiterOf(stall)));
     const key = lasting.map(waiterOf).join();
-    if (key === this.shown) return undefined;
+    if (key === this.shown || (lasting.length > 0 && !hasNames)) return undefined;
     this.shown = key;
     return lasting;
   }

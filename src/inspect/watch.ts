@@ -114,12 +114,13 @@ export class Watcher {
     }
 
     // A stall is shown as it is read, so it needs the threads' names.
-    const named = async (): Promise<ThreadSample> => (this.stalls.isDue() ? reader.sampleThreads() : sample);
+    const hasNames = this.stalls.isDue();
+    const named = async (): Promise<ThreadSample> => (hasNames ? reader.sampleThreads() : sample);
     const suspicion = await budget.count('analysis', async () => this.suspect(reader, await named()));
     this.looksWithoutAnalysis = 0;
     if (this.newHangsIn(suspicion).length === 0) {
       this.changes.note(sample.tasks, suspicion);
-      const stalls = options.onStall && this.stalls.update(suspicion);
+      const stalls = options.onStall && this.stalls.update(suspicion, hasNames);
       return (
         stalls && (() => options.onStall?.(stalls.length > 0 ? { ...suspicion, findings: [], stalls } : undefined))
       );

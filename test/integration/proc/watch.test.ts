@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { CpuBudget } from '../../../src/inspect/cpu-budget';
 import { Watcher, watchProcess, type Watch, type WatchOptions } from '../../../src/inspect/watch';
 import { until } from '../../editor/harness/until';
@@ -14,7 +15,7 @@ import { findingsOf, statusOf, withScene } from './support';
 const LOOKS = 12;
 
 /** A watcher that looks when it is told to. Each call gives what it has said since the last. */
-function watcherOf(pid: number, options: Partial<WatchOptions> = {}): () => Promise<string[]> {
+function watcherOf(pid: number, options: Partial<WatchOptions> = {}, Budget = CpuBudget): () => Promise<string[]> {
   const said: string[] = [];
   const onHang: WatchOptions['onHang'] = (_, findings) => said.push(...findings.map(({ kind }) => kind));
   const onStall: WatchOptions['onStall'] = (snapshot) => said.push(snapshot?.stalls[0].title ?? 'over');
@@ -24,7 +25,7 @@ function watcherOf(pid: number, options: Partial<WatchOptions> = {}): () => Prom
     new AbortController().signal,
   );
   return async () => {
-    for (let look = 0; look < LOOKS; look++) (await watcher.look(new CpuBudget()))?.();
+    for (let look = 0; look < LOOKS; look++) (await watcher.look(new Budget()))?.();
     return said.splice(0);
   };
 }
@@ -84,6 +85,18 @@ describe('watching a process', () => {
       const said: string[] = [];
       await until('the end of the stall', async () => said.push(...(await looks())) > 1);
       assert.deepEqual(said.sort(), ['abandoned', 'over']);
+    }));
+
+  it('names the root of a stall that reaches its two seconds during an analysis', () =>
+    withStall('threads.c', ['pipe'], async ({ pid }) => {
+      class SlowAnalysis extends CpuBudget {
+        override async count(step, work) {
+          const result = await super.count(step, work);
+          if (step === 'analysis') await sleep(2100);
+          return result;
+        }
+      }
+      assert.match(await firstWords(watcherOf(pid, {}, SlowAnalysis)), /^4 threads wait behind "root" /);
     }));
 
   it("notices a deadlock among a parent's workers, unless that is left to their own watchers", () =>
